@@ -60,13 +60,13 @@ def phases(folder: Path, repeats: int) -> Rows:
     yield "Phase of the fine girder", "Share"
     model, profile = models.girder(folder), cProfile.Profile()
     start = runs.measure(
-        [sys.executable, "-c", "import fem.analysis.shell_buckling, gmsh, rslab, scipy.sparse.linalg"], repeats
+        [sys.executable, "-c", "import fem.analysis.shell_buckling, rslab, scipy.sparse.linalg"], repeats
     ).seconds
     fem.buckle(fem.load(model), "shell", mesh_size=_COARSE)
     profile.runcall(fem.buckle, fem.load(model), "shell", mesh_size=_FINE)
     times = {name: entry.cumtime for name, entry in pstats.Stats(profile).get_stats_profile().func_profiles.items()}
     named = {
-        "Meshing": "mesh_member",
+        "Meshing": "_add_shells",
         "Assembling K0": "_assemble",
         "Ordering and factorising K0": "_stable_factor",
         "Lanczos": "converge",

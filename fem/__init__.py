@@ -24,9 +24,9 @@ if TYPE_CHECKING:
     from fem.model.i_section import ISection
     from fem.model.loads import EndMoments, LineLoad, MovingLoad, PointLoad, SelfWeight
     from fem.model.material import Material
-    from fem.model.member import Joint, Member, Opening, Station, Stiffener
+    from fem.model.member import Haunch, Joint, LongitudinalStiffener, Member, Opening, Station, Stiffener
     from fem.model.model import Model
-    from fem.model.open_sections import Angle, Channel, LippedC, Polyline, Tee, ZSection
+    from fem.model.open_sections import Angle, Channel, LippedC, LippedZ, Polyline, Tee, ZSection
     from fem.model.settings import Design
     from fem.model.shapes import section
     from fem.model.supports import Restraint, Support
@@ -45,11 +45,14 @@ __all__ = [
     "Error",
     "GeneralSection",
     "Geometry",
+    "Haunch",
     "ISection",
     "InputError",
     "Joint",
     "LineLoad",
     "LippedC",
+    "LippedZ",
+    "LongitudinalStiffener",
     "Material",
     "Member",
     "Model",
@@ -103,9 +106,9 @@ _HOMES = {
     "model.i_section": "ISection",
     "model.loads": "EndMoments LineLoad MovingLoad PointLoad SelfWeight",
     "model.material": "Material",
-    "model.member": "Joint Member Opening Station Stiffener",
+    "model.member": "Haunch Joint LongitudinalStiffener Member Opening Station Stiffener",
     "model.model": "Model",
-    "model.open_sections": "Angle Channel LippedC Polyline Tee ZSection",
+    "model.open_sections": "Angle Channel LippedC LippedZ Polyline Tee ZSection",
     "model.settings": "Design",
     "model.shapes": "section",
     "model.supports": "Restraint Support",

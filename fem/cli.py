@@ -34,7 +34,14 @@ class _Once(argparse.Action):
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "file": {"metavar": "FILE", "help": "a model file"},
-    "--method": {"metavar": "M", "help": "beam (the default), shell or ritz"},
+    "--method": {"metavar": "M", "help": "beam, shell, auto or ritz. By default beams, and shells too if in doubt"},
+    "--shell-member": {
+        "action": "append",
+        "dest": "shell_members",
+        "metavar": "NAME",
+        "help": "with --method shell: only this member is shells; repeat it for more",
+    },
+    "--shear": {"action": "store_const", "const": True, "help": "give beams transverse shear strain"},
     "--modes": {"type": int, "metavar": "N", "help": "how many modes to find (default 3, or the deck's number)"},
     "--mesh-size": {"metavar": "MM", "help": "element size; the default mesh is fine enough for most uses"},
     "--taper": {"metavar": "true|stepped", "help": "stepped leaves out the flanges' slopes, as BEAM188 does"},
@@ -51,11 +58,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 _COMMANDS = {
     "buckle": (
         "load factors, M_cr and mode shapes",
-        "file --method --modes --mesh-size --taper --terms --combination --json --out --show",
+        "file --method --shell-member --shear --modes --mesh-size --taper --terms --combination --json --out --show",
     ),
     "static": (
         "displacements, reactions and forces",
-        "file --method --mesh-size --taper --combination --json --out --show",
+        "file --method --shear --mesh-size --taper --combination --json --out --show",
     ),
     "compare": ("closed form, Ritz, beam and shell side by side", "file --mesh-size --combination --json --out --show"),
     "check": ("the lateral-torsional check of EN 1993-1-1", "file --combination --json --out --show"),
@@ -93,6 +100,8 @@ def _parser() -> argparse.ArgumentParser:
             argument = sub[name].add_argument(option, **_OPTIONS[option])
             if option == "file" and name in _TAKE_A_DECK:
                 argument.help = "a model file or an ANSYS deck"
+            if option == "--method" and name != "buckle":
+                argument.help = "beam (the default), shell" + (", auto, ritz or check" if name == "sweep" else "")
     sub["export"].add_argument("--format", default="apdl", metavar="apdl|calculix")
     sub["export"].add_argument("--out", dest="target", type=Path, metavar="FILE", help="by default, standard output")
     sub["section"].add_argument(
@@ -194,6 +203,10 @@ def _analyse(command: str, file: str, json: bool, out: Path | None = None, show:
         usual_modes = 3 if command == "buckle" and isinstance(source, fem.Model) and options.get("terms") != 1 else 1
         check_folder(out, command, source, min(options.get("modes", usual_modes), limits.MODES))
     analysis = getattr(fem, command)  # by name, so that only this one is imported
+    if command == "buckle" and "method" not in options:
+        from fem.analysis.buckling import buckle_and_confirm
+
+        analysis = buckle_and_confirm
     result: Result = analysis(source, **options)
     _deliver(result, json, out)
     if show and isinstance(result, ShapeResult):

@@ -1,8 +1,8 @@
 """The errors that a user can cause."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -65,3 +65,11 @@ def choose(what: str, name: object, known: Iterable[str]) -> str:
 
 def _plain(name: str) -> str:
     return name.strip().lower().replace(" ", "_").replace("-", "_").replace("center", "centre")
+
+
+def located(field: tuple[str | int, ...], function: Callable[..., Any], *arguments: Any) -> Any:
+    """Calls the function, and puts `field` in front of the field that its error names."""
+    try:
+        return function(*arguments)
+    except InputError as error:
+        raise InputError(error.problem, field + error.field) from None

@@ -9,6 +9,7 @@ NESTING = 50
 MODES = 200
 RITZ_TERMS = 200
 MEMBERS = 50_000
+TENSION_ONLY = 2_000
 ELEMENTS = 500_000
 ELEMENTS_PER_MEMBER = 1_000  # rounding error grows with the fourth power of this number
 SWEEP_CASES = 1_000_000

@@ -33,7 +33,8 @@ def test_json_is_one_object_and_nothing_else(capfd):
     assert main(["buckle", GIRDER, "--method", "shell", "--mesh-size", "60", "--modes", "2", "--json"]) == 0
     data = json.loads(capfd.readouterr().out)
     assert data.keys() >= {"format", "method", "load_factors", "mcr", "modes", "dofs", "elements", "warnings"}
-    assert data["modes"] == [{"factor": value, "kind": "global"} for value in data["load_factors"]]
+    named = {"member": "girder", "plane": "out of plane"}
+    assert data["modes"] == [{"factor": value, "kind": "global"} | named for value in data["load_factors"]]
     assert data["mcr"] == approx(data["load_factors"][0] * 1000 * 6000 / 4)
 
 

@@ -146,7 +146,8 @@ def test_a_stiff_restraint_over_a_kink_is_flagged_and_refused():
     assert "would bend" in only and "runs over a kink" not in only
     assert "runs over a kink" in fem.buckle(roof(1e6)).warnings[0]
     with pytest.raises(fem.InputError, match="Use the shell method"):
-        fem.check(roof(1e6))
+        fem.check(roof(1e6), critical_from="beam")
+    assert fem.check(roof(1e6))._buckling.method == "shell"
     assert fem.check(roof(1e6), mcr=1.9e8).mb_rd < 1.9e8
 
 

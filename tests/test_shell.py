@@ -15,9 +15,8 @@ from fem.elements.shell import Shells
 from fem.materials.elastic import von_mises
 from fem.mesh.builder import Builder
 from fem.mesh.stations import UNIT_ACTIONS
-from fem.meshing.member_shell import mesh_member
 from fem.meshing.shell_block import make_shells
-from fem.model.model import lone_span
+from fem.meshing.shell_frame import ShellFrame
 from fem.solver.buckling import solve
 from fem.solver.statics import solve_static
 from fem.solver.system import System
@@ -150,7 +149,7 @@ def test_turning_in_space_changes_nothing():
 
 
 def test_steady_over_three_decades_of_drilling_stiffness():
-    mesh = mesh_member(lone_span(beam(midspan(), taper={"at": "middle", "h": 600}), "")).mesh
+    mesh = ShellFrame(beam(midspan(), taper={"at": "middle", "h": 600})).mesh().mesh
     factors = [solve(mesh.changed(Shells, partial(replace, drilling=k)), 1).spectrum.factors[0] for k in (0.01, 1, 10)]
     assert np.ptp(factors) < 1e-3 * factors[0]
 

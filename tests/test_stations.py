@@ -10,9 +10,9 @@ import fem
 from fem.elements.contract import MOVE, TURN, WARP
 from fem.mesh.builder import Builder
 from fem.mesh.stations import UNIT_ACTIONS, action
-from fem.meshing import member_shell
 from fem.meshing.frame import Frame
 from fem.meshing.member_actions import Place
+from fem.meshing.shell_frame import ShellFrame
 from fem.model.model import lone_span
 
 SECTIONS = {
@@ -33,9 +33,8 @@ def as_beam(model, monkeypatch):
 
 
 def as_shells(model, monkeypatch):
-    found = []
-    monkeypatch.setattr(member_shell, "add_loads", lambda builder, stations: found.append(stations))
-    return member_shell.mesh_member(lone_span(model, ""), 100.0).mesh, found[0]
+    shells = ShellFrame(model, size=100.0).mesh()
+    return shells.mesh, shells.shells[0].stations
 
 
 @pytest.mark.parametrize("meshed", [as_beam, as_shells])

@@ -1,6 +1,5 @@
 """Truss members and LINK180, against statics by hand and closed forms."""
 
-import re
 from math import log, pi, sqrt
 from pathlib import Path
 
@@ -31,6 +30,9 @@ def down(force, x="100%", **more):
     return {"type": "point", "x": x, "fz": -force} | more
 
 
+SNAP = 2 * E * AREA * 0.1**3 / sqrt(1.01) / 1000  # of the two bars, if they stayed straight
+
+
 def two_bars(loads=None, **more):
     """A shallow arch, 4 m wide and 200 mm high, whose apex is held out of its plane."""
     left = bar(
@@ -56,7 +58,16 @@ def test_two_bars_by_hand(seed):
     assert statics.max_displacement == approx(1000 * length / (2 * E * AREA * sin**2))
     for forces in statics.members.values():
         assert approx(-500 / sin) == forces.N
-    assert fem.buckle(arch, modes=1).load_factors == approx([2 * E * AREA * sin**3 / (1 - sin**2) / 1000])
+    euler = pi**2 * E * 20 * 10**3 / 12 / length**2
+    assert fem.buckle(arch, modes=2).load_factors == approx([euler * sin / 500] * 2)
+
+
+def test_a_very_flat_arch_snaps_before_its_bars_bow():
+    apex = [2000, 0, 2]
+    left = bar([0, 0, 0], apex, supports=[PIN, {"x": "100%", "fix": "uy"}], loads=[down(1)])
+    result = fem.buckle(model(left, bar([4000, 0, 0], apex, supports=[PIN])), modes=1)
+    assert result.load_factors == approx([2 * E * AREA * 1e-9], rel=1e-5)
+    assert result.modes[0].plane == "in plane"
 
 
 def test_a_post_sways_at_the_stays_stiffness_times_its_height():
@@ -101,7 +112,7 @@ def pratt(truss):
     return model(*members)
 
 
-def test_a_truss_has_the_forces_of_hinged_beams_and_warns_of_their_euler_load():
+def test_a_truss_has_the_forces_of_hinged_beams_and_buckles_at_their_euler_load():
     bars, beams = fem.static(pratt(True)), fem.static(pratt(False))
     for name, forces in bars.members.items():
         assert forces.N[[0, -1]] == approx(beams.members[name].N[[0, -1]], rel=1e-5, abs=0.1)
@@ -109,35 +120,38 @@ def test_a_truss_has_the_forces_of_hinged_beams_and_warns_of_their_euler_load():
     euler = pi**2 * E * (60 * 40**3 - 52 * 32**3) / 12 / 2500**2
     lowest = euler / -bars.members["member 10"].N.min()
     result = fem.buckle(pratt(True))
-    assert f"'member 10' at {lowest:.4g}" in result.warnings[0]
-    assert result.members["member 10"].buckling_length_z == approx(2500)
+    assert result.load_factors[0] == approx(lowest, rel=5e-3)  # its own weight makes the force vary a little
+    assert (result.modes[0].member, result.modes[0].plane) == ("member 10", "out of plane")
+    assert result.members["member 10"].buckling_length_z == approx(2500, rel=3e-3)
 
 
 def test_constant_loads_count_towards_a_bars_euler_load():
     length = sqrt(2000**2 + 200**2)
     load = pi**2 * E * 20 * 10**3 / 12 / length**2 * 2 * 200 / length
-    for constant, factor in ((100, f"at {(load - 100) / 1000:.4g}"), (1.01 * load, "under the constant loads alone")):
-        (warning,) = fem.buckle(two_bars([down(1000), down(constant, constant=True)]), modes=1).warnings
-        assert f"'member 1' {factor}," in warning
+    result = fem.buckle(two_bars([down(1000), down(100, constant=True)]), modes=1)
+    assert result.load_factors == approx([(load - 100) / 1000])
+    with pytest.raises(fem.AnalysisError, match="constant loads alone buckle truss member 'member 1'"):
+        fem.buckle(two_bars([down(1000), down(1.01 * load, constant=True)]))
 
 
-def test_five_weak_bars_are_named_and_the_rest_counted():
+def test_the_weakest_bars_come_first():
     sideways = {"x": "100%", "fix": ["uy", "uz"]}
-    thrust = {"type": "point", "x": "100%", "fx": -1}
-    row = [bar([1000 * i, 0, 0], [1000 * (i + 1), 0, 0], supports=[sideways]) for i in range(7)]
+    lengths = [900, 1300, 1000, 1100, 1200, 800]
+    ends = np.cumsum([0, *lengths])
+    row = [bar([a, 0, 0], [b, 0, 0], supports=[sideways]) for a, b in zip(ends, ends[1:], strict=False)]
     row[0]["supports"].append(PIN)
-    row[-1]["loads"] = [thrust]
-    with pytest.raises(fem.AnalysisError, match=", and 2 more") as refusal:
-        fem.buckle(model(*row))
-    assert str(refusal.value).count(f"at {pi**2 * E * 20 * 10**3 / 12 / 1000**2:.4g}") == 5
+    row[-1]["loads"] = [{"type": "point", "x": "100%", "fx": -1}]
+    result = fem.buckle(model(*row))
+    assert [mode.member for mode in result.modes] == ["member 2", "member 5", "member 4"]
+    assert result.load_factors == approx([pi**2 * E * 20 * 10**3 / 12 / length**2 for length in (1300, 1200, 1100)])
+    assert result.lowest["in plane"].factor == approx(4 * result.load_factors[0])
 
 
 def test_a_strut_that_cannot_sway_is_not_called_stable():
     supports = [PIN, {"x": "100%", "fix": ["uy", "uz"]}]
     strut = beam([{"type": "point", "x": "100%", "fx": -1}], truss=True, supports=supports)
     euler = pi**2 * E * fem.ISection(**plated()).properties()["Iz"] / 6000**2
-    with pytest.raises(fem.AnalysisError, match=re.escape(f"'member 1' at {euler:.4g}")):
-        fem.buckle(strut)
+    assert fem.buckle(strut).load_factors[0] == approx(euler)
     with pytest.raises(fem.AnalysisError, match="buckle nothing"):
         fem.buckle(beam([{"type": "point", "x": "100%", "fx": 1}], truss=True, supports=supports))
 
@@ -154,9 +168,7 @@ def test_a_strut_that_cannot_sway_is_not_called_stable():
 def test_a_bars_own_buckling_includes_its_twist(section):
     thrust = [{"type": "point", "x": "100%", "fx": -1000}]
     strut = beam(thrust, section=section, length=2000)
-    with pytest.raises(fem.AnalysisError) as refusal:
-        fem.buckle(strut.replace(members=strut.members[0].replace(truss=True)))
-    own = float(re.search(r"' at ([\d.]+\d)", str(refusal.value))[1])
+    (own,) = fem.buckle(strut.replace(members=strut.members[0].replace(truss=True)), modes=1).load_factors
     assert own == approx(fem.buckle(strut, modes=1).load_factors[0], rel=1e-3)
 
 
@@ -183,7 +195,7 @@ def test_a_bars_support_does_not_clamp_the_beam_at_its_joint():
     ("changes", "words"),
     [
         ({"restraints": [{"k_twist": 1}]}, "restraints: a truss member takes no"),
-        ({"release_end": "ry"}, "release_end"),
+        ({"release_end": {"ry": 1e9}}, "release_end"),
         ({"stiffeners": [{"x": 0, "t": 5}]}, "stiffeners"),
         ({"align": "top"}, "align"),
         ({"taper": {"at": "middle", "h": 400}}, "one taper"),
@@ -225,13 +237,23 @@ def test_methods_without_bars_refuse_them(run):
 
 
 @pytest.mark.parametrize(
-    "structure", [stayed_post(taper={"h": 40}), turned(pratt(True), 3), stayed_post(offset_end=[0, 0, 90])]
+    "structure", [stayed_post(taper={"h": 40}), turned(stayed_post(), 3), stayed_post(offset_end=[0, 0, 90])]
 )
 def test_bars_are_exported_as_links(structure):
     text = fem.export(structure).text
     assert "LINK180" in text
     again = fem.buckle(Deck(Path("truss.inp"), text), modes=1)
     assert again.load_factors == approx(fem.buckle(structure, modes=1).load_factors, rel=1e-4)
+
+
+def test_an_export_says_that_its_links_cannot_buckle():
+    assert "APDL cannot say all of this model" in " ".join(fem.export(pratt(True)).warnings)
+
+
+def test_a_bar_that_buckles_is_drawn_as_a_half_sine():
+    grid = fem.buckle(two_bars(), modes=1).to_pyvista()
+    x = grid.points[:, 0]
+    assert grid["mode 1"][:, 1] == approx(np.sin(pi * x / 2000) * (x < 2000), abs=0.01)
 
 
 def test_bars_are_drawn_straight_between_their_joints():
@@ -257,7 +279,7 @@ def arch_deck(section=LINK, load="FK,2,FY,-1000"):
 @pytest.mark.parametrize("section", [LINK, "R,1,200"])
 def test_a_deck_of_links(section):
     result = fem.buckle(arch_deck(section))
-    assert result.load_factors == approx(fem.buckle(two_bars(), modes=1).load_factors)
+    assert result.load_factors == approx([SNAP])
     (warning,) = result.warnings
     assert "own buckling is not found" in warning
 
@@ -283,16 +305,12 @@ def test_links_that_would_be_another_element_are_refused(section):
         arch_deck(section)
 
 
-def test_the_euler_warning_takes_the_weakest_section_and_the_largest_compression():
-    """A tapered flat, whose load compresses one end and pulls the other."""
+def test_a_tapered_bar_under_a_varying_force_buckles_as_the_beam_does():
     flat = {"shape": "rectangle", "h": 60, "b": 20}
-    ends = [PIN, PIN | {"x": "100%"}]
-    strut = bar([0, 0, 0], [0, 5000, 0], flat, taper={"h": 90}, supports=ends, name="strut")
-    structure = model(*stayed_post().members, strut | {"loads": [{"type": "line", "qy": -3}]})
-    euler = pi**2 * E * 60 * 20**3 / 12 / 5000**2
-    growth = 90 / 60  # of the area
-    compression = 3 * 5000 * (1 / log(growth) - 1 / (growth - 1))
-    assert f"'strut' at {euler / compression:.4g}" in fem.buckle(structure, modes=1).warnings[0]
+    loads = [{"type": "line", "qx": -3}, {"type": "point", "x": "100%", "fx": 500, "constant": True}]
+    strut = beam(loads, section=flat, taper={"h": 90, "b": 30})
+    as_bar = strut.replace(members=strut.members[0].replace(truss=True))
+    assert fem.buckle(as_bar, modes=2).load_factors == approx(fem.buckle(strut, modes=2).load_factors, rel=2e-3)
 
 
 def test_a_compressed_link_is_warned_of_beside_a_pulled_one():
@@ -341,7 +359,7 @@ D,1,ALL $ D,3,ALL $ D,2,UZ $ F,2,FY,-1000 $ {}
 @pytest.mark.parametrize("joint", ["CP,1,ALL,2,4", "CPINTF,ALL", "CERIG,2,4"])
 def test_links_have_no_rotations_to_couple(joint):
     result = fem.buckle(Deck(Path("arch.inp"), SPLIT_ARCH.format(joint)))
-    assert result.load_factors == approx(fem.buckle(two_bars(), modes=1).load_factors)
+    assert result.load_factors == approx([SNAP])
 
 
 def test_a_held_link_does_not_clamp_the_beam_that_is_coupled_to_it():

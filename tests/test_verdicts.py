@@ -51,11 +51,13 @@ def test_shells_on_request_and_a_buckling_web_is_no_lateral_mode():
     assert fem.check(model, critical_from="shell").mcr == approx(shell.mcr)
 
 
-def test_shells_give_no_factor_from_a_mode_in_the_plane():
-    braces = [{"x": x, "fix": ["uy", "rx"]} for x in range(1000, 6000, 1000)]
+def test_shells_find_the_mode_out_of_the_plane_above_one_in_it():
+    braces = [{"x": x, "fix": ["uy", "rx"]} for x in (2000, 4000)]
     model = beam([THRUST[0] | {"fx": -1e5}], S235, section="HEB 200", supports=FORKS + braces)
-    with pytest.raises(fem.AnalysisError, match="not out of the web's plane"):
-        fem.check(model, critical_from="shell")
+    assert fem.buckle(model, modes=1).modes[0].plane == "in plane"
+    of_shells, of_beam = (fem.check(model, critical_from=source)._buckling.global_mode for source in ("shell", "beam"))
+    assert of_shells.plane == "out of plane"
+    assert 0.85 * of_beam.factor < of_shells.factor < of_beam.factor
 
 
 @pytest.mark.parametrize("options", [{}, {"combination": "uplift"}])
@@ -68,7 +70,7 @@ def test_a_table_of_mcr():
     result = fem.check(roof(66, 55, mcr={"Gravity": "1130 kNm", "uplift": 7.81e8}))
     assert [case.mcr for case in result.cases.values()] == approx([1130e6, 781e6])
     assert fem.check(roof(66, 55), combination="uplift", mcr=7.81e8).utilisation == result.utilisation
-    in_part = fem.check(roof(66, 55, mcr={"gravity": "1130 kNm"}))
+    in_part = fem.check(roof(66, 55, mcr={"gravity": "1130 kNm"}), critical_from="beam")
     assert in_part.cases["uplift"].utilisation == approx(1.05, abs=0.005)
 
 

@@ -85,4 +85,4 @@ def test_it_is_the_same_turned_in_space_upside_down_or_cut_in_two():
 
 
 def test_the_design_check_passes_the_warning_on():
-    assert warned(fem.check(beam(HOGGING, {"grade": "S355"}, **HAUNCH)))
+    assert warned(fem.check(beam(HOGGING, {"grade": "S355"}, **HAUNCH), critical_from="beam"))

@@ -9,10 +9,10 @@ from fem.analysis.beam_buckling import result_of
 from fem.analysis.cases import governing
 from fem.analysis.options import STEPPED_TAPER
 from fem.analysis.results import BucklingResult
-from fem.analysis.straight_bars import bars_stay_straight
 from fem.apdl.deck import Deck
 from fem.apdl.solution import Analysis
 from fem.arrays import Array
+from fem.elements.bar import Bars
 from fem.elements.beam import Beams
 from fem.elements.line import Lines
 from fem.elements.shell import Shells
@@ -54,9 +54,9 @@ def unit_warnings(mesh: Mesh) -> list[str]:
 
 def _buckle(analysis: Analysis, modes: int | None, stepped: bool) -> BucklingResult:
     mesh = analysis.mesh_with_taper(stepped)
-    with bars_stay_straight(mesh):
-        solution = solve(mesh, modes or analysis.modes)
-    result = result_of(solution, [])
+    count = modes or analysis.modes
+    solution = solve(mesh, count, may_be_stable=bool(mesh.blocks_of(Bars)))
+    result = result_of(solution, [], count)
     units = unit_warnings(mesh)
     warnings = [*analysis.warnings, *result.warnings, *units]
     if any(_is_tapered(block) for block in mesh.blocks_of(Beams)):

@@ -1,6 +1,6 @@
 """Warns where another member holds a member's twist through one flange, as a purlin on top or a post below does.
 
-In the first mode, the joint puts a torque T on that flange, whose stiffness against the web is k (see loaded_webs.py).
+In a mode, the joint puts a torque T on that flange, whose stiffness against the web is k (see loaded_webs.py).
 To first order, the factor falls by the share T²/k.
 """
 
@@ -23,23 +23,29 @@ from fem.solver.buckling import Buckling
 _NOTICEABLE = 0.05
 
 
-def joints_on_one_flange(frame: Frame, members: MemberBeams, solution: Buckling) -> list[str]:
-    off_centre = [_is_off_centre(span) for span in frame.spans]
-    joints = [m for m in frame.joints if len(m.ends) > 1 and any(off_centre[v.member] for v in m.ends)]
-    if not joints:
-        return []
-    end_forces = _end_forces(solution, members.block)
+def drops_by_joints(frame: Frame, members: MemberBeams, solution: Buckling, mode: int) -> Array:
+    """By member."""
     drops = np.zeros(len(frame.spans))
+    off_centre = [_is_off_centre(span) for span in frame.spans]
+    joints = [joint for joint in frame.joints if len(joint.ends) > 1 and any(off_centre[e.member] for e in joint.ends)]
+    if not joints:
+        return drops
+    end_forces = _end_forces(solution, members.block, mode)
     for joint in joints:
         for end in joint.ends:
             drops[end.member] += _drop(frame.spans, members, joint, end, end_forces)
+    return drops
+
+
+def joints_on_one_flange(frame: Frame, members: MemberBeams, solution: Buckling) -> list[str]:
+    drops = drops_by_joints(frame, members, solution, 0)
     if drops.sum() < _NOTICEABLE:
         return []
     name = frame.spans[drops.argmax()].name
     text = (
         f"Other members hold member '{name}' against twist by one flange. Its web would "
         f"bend there, which beam theory leaves out, so the factor may be too high by {min(drops.sum(), 1):.0%} or "
-        "more. Add stiffeners at those joints, or check the member alone as shells, with springs at that flange."
+        "more. Add stiffeners at those joints, or use the shell method."
     )
     return [Caveat(text, Kind.RIGID_SECTIONS, name)]
 
@@ -50,10 +56,10 @@ def _is_off_centre(span: Span) -> bool:
     return member.align in ("top", "bottom") or any(member.offset_start + member.offset_end)
 
 
-def _end_forces(solution: Buckling, block: Beams) -> Array:
-    """(element, end, 7): what the nodes exert on the members' elements in the first mode."""
-    tangent = full_tangent(solution, block, 0)[:, NODAL, NODAL]
-    return by_end((tangent @ solution.modes[0][block.dofs, None])[..., 0])
+def _end_forces(solution: Buckling, block: Beams, mode: int) -> Array:
+    """(element, end, 7): what the nodes exert on the members' elements in this mode."""
+    tangent = full_tangent(solution, block, mode)[:, NODAL, NODAL]
+    return by_end((tangent @ solution.modes[mode][block.dofs, None])[..., 0])
 
 
 def _drop(spans: list[Span], members: MemberBeams, joint: Joint, end: MemberEnd, end_forces: Array) -> float:

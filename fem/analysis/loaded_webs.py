@@ -30,6 +30,20 @@ _NEAR = 0.5  # of the web's critical value; from here on its softening lowers th
 def crushed_webs(frame: Frame, members: MemberBeams, forces: Resultants, factor: float) -> list[str]:
     """`forces` are the resultants at the load factor `factor`."""
     warnings: list[str] = []
+    for span, (share, x) in zip(frame.spans, web_usage(frame, members, forces, factor), strict=True):
+        if share > _NEAR:
+            text = (
+                f"The force on the flange of member '{span.name}' at x = {span.label(x)} could buckle the web under it "
+                f"at about {factor / share:.2g} times the loads, which beam theory cannot show. Check with the shell "
+                "method, or add a stiffener there."
+            )
+            warnings.append(Caveat(text, Kind.RIGID_SECTIONS, span.name))
+    return at_most_a_few(warnings)
+
+
+def web_usage(frame: Frame, members: MemberBeams, forces: Resultants, factor: float) -> list[tuple[float, float]]:
+    """By member: the largest ratio of a force on a flange to the web's critical one, and its place."""
+    found = []
     for member, span in enumerate(frame.spans):
         usage = [_load_usage(span, load, factor) for load in span.member.loads]
         for support in span.supports:
@@ -38,15 +52,8 @@ def crushed_webs(frame: Frame, members: MemberBeams, forces: Resultants, factor:
                 shear = np.pad(forces.Vz[members.elements(member), ENDS].ravel(), 1)  # at both sides of each node
                 before, after = shear.reshape(-1, 2)[members.nearest(member, x)]
                 usage.append((_force_usage(span, x, support.level_of("uz"), before - after), x))
-        share, x = max(usage, default=(0.0, 0.0))
-        if share > _NEAR:
-            text = (
-                f"The force on the flange of member '{span.name}' at x = {x:g} could buckle the web under it at about "
-                f"{factor / share:.2g} times the loads, which beam theory cannot show. Check with the shell method, "
-                "or add a stiffener there."
-            )
-            warnings.append(Caveat(text, Kind.RIGID_SECTIONS, span.name))
-    return at_most_a_few(warnings)
+        found.append(max(usage, default=(0.0, 0.0)))
+    return found
 
 
 def drops_by_arms(frame: Frame, members: MemberBeams, mode: Array, factor: float) -> Array:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fem.analysis.line_forces import LineForces, MemberResult
 from fem.arrays import Array
@@ -13,6 +13,8 @@ from fem.outlets import outlets
 
 if TYPE_CHECKING:
     import pyvista
+
+    from fem.elements.strut import Bow
 
 FORMAT = 1
 
@@ -58,18 +60,41 @@ class ShapeResult(Result):
         outlets().plot(self, mode, path)
 
 
+IN_PLANE = "in plane"
+OUT_OF_PLANE = "out of plane"
+
+
 @dataclass(frozen=True)
 class Mode:
-    """`shape` has ux, uy, uz, rx, ry, rz in global axes and the rate of twist, for each node of the result."""
+    """`shape` has ux, uy, uz, rx, ry, rz in global axes and the rate of twist, for each node of the result.
+
+    `member` is the one that buckles, and `plane` says whether it does so "in plane" or "out of plane" of its web.
+    """
 
     factor: float
     kind: str
     shape: Array = field(repr=False)
     _motion: Array = field(repr=False)  # by DOF, since a node may have several rates of twist
+    member: str | None = None
+    plane: str | None = None  # a local mode has none
+    _bow: "Bow | None" = field(default=None, repr=False)  # where a truss member buckles between its ends
+
+    def _to_dict(self) -> dict[str, Any]:
+        return {"factor": self.factor, "kind": self.kind, "member": self.member, "plane": self.plane}
 
 
-def make_mode(mesh: Mesh, factor: float, kind: str, motion: Array) -> Mode:
-    return Mode(float(factor), kind, mesh.dofs.rows(motion), motion)
+class Axle(NamedTuple):
+    """A force of a moving load, where that is worst."""
+
+    member: str
+    x: float
+    fz: float
+
+
+def make_mode(
+    mesh: Mesh, factor: float, kind: str, motion: Array, member: str | None = None, plane: str | None = None
+) -> Mode:
+    return Mode(float(factor), kind, mesh.dofs.rows(motion), motion, member, None if kind == "local" else plane)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +111,11 @@ class BucklingResult(ShapeResult):
     error_estimate: float | None = None  # of the first factor, relative
     case: str = ""  # the combination, or the analysis of a deck
     cases: dict[str, "BucklingResult"] = field(default_factory=dict, repr=False)
+    beam_factor: float | None = field(default=None, kw_only=True)  # of the method "auto": the beams' first factor
+    shell_members: tuple[str, ...] = field(default=(), kw_only=True)
+    axles: tuple[Axle, ...] = field(default=(), kw_only=True)
+    _other_plane: Mode | None = field(default=None, kw_only=True, repr=False)  # the lowest global mode there
+    _shell: "BucklingResult | None" = field(default=None, kw_only=True, repr=False)  # the command's second answer
     _mesh: Mesh = field(kw_only=True, repr=False)
     _model: Model | None = field(default=None, repr=False)
     _forces: LineForces | None = field(default=None, repr=False)  # of the members as beams, at the first global mode
@@ -93,8 +123,11 @@ class BucklingResult(ShapeResult):
     _input_notes: tuple[str, ...] = field(default=(), repr=False)  # those of `notes` that concern the model
     _files: dict[str, str] = field(default_factory=dict, repr=False)  # what a deck wrote
 
+    def _drawn(self) -> "BucklingResult":
+        return self._shell or self
+
     def _to_cross_check(self) -> "BucklingResult":
-        return self
+        return self._drawn()
 
     @property
     def load_factors(self) -> list[float]:
@@ -103,6 +136,15 @@ class BucklingResult(ShapeResult):
     @property
     def nodes(self) -> Array:
         return self._mesh.nodes.copy()
+
+    @property
+    def lowest(self) -> dict[str, Mode]:
+        """The lowest mode that is known of each kind: "in plane", "out of plane", "distortional" and "local"."""
+        known = [mode for mode in (*self.modes, self.global_mode, self._other_plane) if mode is not None]
+        lowest: dict[str, Mode] = {}
+        for mode in sorted(known, key=lambda mode: mode.factor):
+            lowest.setdefault(mode.plane or mode.kind if mode.kind == "global" else mode.kind, mode)
+        return lowest
 
     @cached_property
     def members(self) -> dict[str, MemberResult]:
@@ -117,7 +159,11 @@ class BucklingResult(ShapeResult):
             "load_factors": self.load_factors,
             "mcr": self.mcr,
             "global_factor": self.global_mode and self.global_mode.factor,
-            "modes": [{"factor": mode.factor, "kind": mode.kind} for mode in self.modes],
+            "modes": [mode._to_dict() for mode in self.modes],
+            "lowest": {kind: mode._to_dict() for kind, mode in self.lowest.items()},
+            "beam_factor": self.beam_factor,
+            "shell_members": list(self.shell_members),
+            "axles": [axle._asdict() for axle in self.axles],
             "dofs": self.dofs,
             "elements": self.elements,
             "error_estimate": self.error_estimate,
@@ -126,4 +172,4 @@ class BucklingResult(ShapeResult):
             "cases": {name: {"load_factors": r.load_factors, "mcr": r.mcr} for name, r in self.cases.items()},
             "warnings": list(map(str, self.warnings)),
             "notes": list(self.notes),
-        }
+        } | ({"shell": self._shell.to_dict()} if self._shell else {})

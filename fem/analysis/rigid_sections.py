@@ -32,13 +32,12 @@ def unjudged_shapes(frame: Frame) -> list[str]:
         return []
     return [
         f"Beam theory keeps the shape of a {' or '.join(unjudged)} section, and what its distortion would cost is not "
-        "estimated. The shell method shows it."
+        "estimated. The methods auto and shell show it."
     ]
 
 
 def bending_webs(frame: Frame, members: MemberBeams, solution: Buckling, forces: Resultants) -> list[str]:
-    by_member = np.add.reduceat(drops(frame, members, solution, forces), members.starts[:-1])
-    by_member += drops_by_arms(frame, members, solution.modes[0], solution.factors[0])
+    by_member = drops_by_webs(frame, members, solution, forces, 0)
     if (drop := by_member.sum()) < _NOTICEABLE:
         return []
     name = frame.spans[by_member.argmax()].name
@@ -50,15 +49,21 @@ def bending_webs(frame: Frame, members: MemberBeams, solution: Buckling, forces:
     return [Caveat(text, Kind.RIGID_SECTIONS, name)]
 
 
-def drops(frame: Frame, members: MemberBeams, solution: Buckling, forces: Resultants) -> Array:
-    """By element, the share of the first factor that a shell model would lose."""
+def drops_by_webs(frame: Frame, members: MemberBeams, solution: Buckling, forces: Resultants, mode: int) -> Array:
+    """By member. `forces` are the resultants at this mode's factor."""
+    by_member = np.add.reduceat(drops(frame, members, solution, forces, mode), members.starts[:-1])
+    return by_member + drops_by_arms(frame, members, solution.modes[mode], solution.factors[mode])
+
+
+def drops(frame: Frame, members: MemberBeams, solution: Buckling, forces: Resultants, mode: int = 0) -> Array:
+    """By element, the share of this mode's factor that a shell model would lose."""
     block = members.block
-    mode = solution.modes[0][block.dofs]
+    motion = solution.modes[mode][block.dofs]
     holds = web_bending.Holds(_keeps_its_shape(frame, members), _flange_springs(frame, members))
     found = np.zeros(len(block.length))
     for group in block.profiles:
         if group.ends.profile.shape == "I":
-            found[group.elements] = web_bending.drops(block, group, forces, mode, holds)
+            found[group.elements] = web_bending.drops(block, group, forces, motion, holds)
     return found
 
 

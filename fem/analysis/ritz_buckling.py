@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.analysis.beam_buckling import buckle_frame
-from fem.analysis.results import BucklingResult, make_mode
+from fem.analysis.results import IN_PLANE, OUT_OF_PLANE, BucklingResult, make_mode
 from fem.analytic import ritz
 from fem.caveats import Kind, of_kind
 from fem.elements.beam import Beams
@@ -37,7 +37,9 @@ def buckle_ritz(model: Model, modes: int, terms: int | None, stepped: bool) -> B
         local = np.stack([0 * v, v, w, twist, -dw, dv - centre_z * rate, rate], axis=1)
         motion = np.zeros(mesh.dofs.size)
         motion[block.dofs.ravel()] = (local @ unit_actions(span.axes)).ravel()
-        found.append(make_mode(mesh, factor, "global", motion))
+        in_plane, out_of_plane = map(np.sum, block.slope_squares(motion[block.dofs]))
+        plane = IN_PLANE if in_plane > out_of_plane else OUT_OF_PLANE
+        found.append(make_mode(mesh, factor, "global", motion, span.name, plane))
     warnings = [*dict.fromkeys([*frame.warnings, *_rigid_section_warnings(model, stepped)])]
     if len(found) < modes:
         warnings.append(f"Only {len(found)} of the {modes} modes asked for exist with this series.")

@@ -1,13 +1,24 @@
-"""Buckling of one member as shells."""
+"""Buckling of a model with some or all of its members as shells."""
 
-from fem.analysis.classes import Classifier
+from typing import NamedTuple
+
+import numpy as np
+
+from fem.analysis.beam_buckling import errors_of, lowest_in_other_plane, with_truss_modes
+from fem.analysis.beam_solution import solve_beams
+from fem.analysis.global_modes import Found, Modes
 from fem.analysis.line_forces import LineForces
 from fem.analysis.mesh_error import SHELL_TOLERANCE, MeshErrors, coarse_mesh
-from fem.analysis.results import BucklingResult, make_mode
+from fem.analysis.results import BucklingResult, Mode
+from fem.analysis.shell_sections import ShellSections
+from fem.analysis.slack import slack_notes
+from fem.analysis.truss_modes import truss_modes
+from fem.arrays import Array
+from fem.elements.bar import Bars
 from fem.meshing.frame import Frame
-from fem.meshing.member_shell import mesh_member
-from fem.model.model import Model, lone_span
-from fem.solver.buckling import solve
+from fem.meshing.shell_frame import ShellFrame, ShellMesh
+from fem.model.model import Model, without_openings
+from fem.solver.buckling import Buckling, solve
 from fem.solver.statics import solve_static
 from fem.solver.system import System
 
@@ -15,64 +26,110 @@ _TARGET = 0.01  # the estimated error of a first mode that is local or distortio
 _MOST_ELEMENTS = 40_000  # that refinement goes to unasked
 
 
-def buckle_shell(model: Model, modes: int, size: float | None) -> BucklingResult:
-    span = lone_span(model, "the shell method")
-    shell = mesh_member(span, size)
-    solution = solve(shell.mesh, modes)
-    classifier = Classifier(solution, shell.rings)
-    mesh_errors = MeshErrors(solution)
-    if (
-        size is None
-        and classifier.kind(solution.modes[0]) != "global"
-        and (error := mesh_errors.of_shells(0).within_plates) > _TARGET
-    ):
-        finer = max((_TARGET / error) ** 0.5, (shell.mesh.elements / _MOST_ELEMENTS) ** 0.5)
-        if finer < 0.95:
-            shell = mesh_member(span, shell.size * finer, shell.across * finer)
-            solution = solve(shell.mesh, modes)
-            classifier = Classifier(solution, shell.rings)
-            mesh_errors = MeshErrors(solution)
-    kinds = [classifier.kind(shape) for shape in solution.modes]
-    found = tuple(make_mode(shell.mesh, *mode) for mode in zip(solution.factors, kinds, solution.modes, strict=True))
-    errors = list(map(mesh_errors.total, range(len(found))))
-    warnings = [*shell.warnings, *solution.warnings, *coarse_mesh(errors, SHELL_TOLERANCE)]
-    notes = [solution.spectrum.proof, *shell.notes]
-    first = None
-    forces = None
-    if (lowest := classifier.first_global(kinds)) is None:
+class _Solved(NamedTuple):
+    shells: ShellMesh
+    solution: Buckling
+    modes: Modes
+    listed: list[Mode]
+    errors: MeshErrors
+
+
+def buckle_shell(
+    model: Model,
+    modes: int,
+    size: float | None,
+    members: set[int] | None = None,
+    shear: bool = False,
+    plane: str | None = None,
+) -> BucklingResult:
+    """`members` has the numbers of those that are shells, by default all. With a `plane`, the global mode is in it."""
+    frame = ShellFrame(model, members, size, shear)
+    beams = Frame(without_openings(model), shear=shear)
+    slack, warnings = _slack(beams)
+    solved = _solve(frame.mesh(slack=slack), modes)
+    if size is None and (finer := _refinement(solved)):
+        del solved  # or both factorisations would be held at once
+        solved = _solve(frame.mesh(finer, slack), modes)
+    shells, solution, search, of_mesh, mesh_errors = solved
+
+    listed, of_bars = with_truss_modes(solution, of_mesh, modes)
+    errors = errors_of(listed, list(map(mesh_errors.total, range(len(of_mesh)))))
+    warnings += [*shells.warnings, *of_bars, *solution.warnings, *coarse_mesh(errors, SHELL_TOLERANCE)]
+    input_notes = (*shells.notes, *slack_notes(shells.mesh))
+    found = _first_global(solved, listed, plane)
+    first = found and found.mode
+    if first is None:
         warnings.append("No global mode was found, so there is no M_cr. The member buckles locally or by distortion.")
-    else:
-        listed = [mode for mode in found if mode.factor == lowest.factor and mode.kind == "global"]
-        first = listed[0] if listed else make_mode(shell.mesh, lowest.factor, "global", lowest.motion)
-        forces = _beam_forces(model, first.factor)
-        notes.append(lowest.how)
-        if kinds[0] != "global":
-            warnings.append(
-                f"The first mode is {kinds[0]}, at a factor of {found[0].factor:.5g}: "
-                f"{found[0].factor / first.factor:.0%} of the global {first.factor:.5g} that M_cr belongs to."
-            )
+    elif listed[0].kind != "global":
+        warnings.append(
+            f"The first mode is {listed[0].kind}, at a factor of {listed[0].factor:.5g}: "
+            f"{listed[0].factor / first.factor:.0%} of the global {first.factor:.5g} that M_cr belongs to."
+        )
+    forces = _beam_forces(beams, slack, first.factor) if first else None
+    other_plane = (
+        lowest_in_other_plane(solution, search, [*listed, first]) if first and len(model.members) > 1 else None
+    )
     return BucklingResult(
         method="shell",
-        modes=found,
+        modes=tuple(listed),
         global_mode=first,
         mcr=forces.largest_moment() if forces else None,
         dofs=solution.system.unknowns,
-        elements=shell.mesh.elements,
+        elements=shells.mesh.elements,
         warnings=tuple(warnings),
-        notes=tuple(notes),
+        notes=tuple(filter(None, (solution.spectrum.proof, *input_notes, found and found.how))),
         error_estimate=errors[0],
-        _mesh=shell.mesh,
+        shell_members=tuple(span.name for span in frame.layout.members if span.number in frame.members),
+        _mesh=shells.mesh,
         _model=model,
-        _input_notes=tuple(shell.notes),
+        _input_notes=input_notes,
         _forces=forces,
-        _distortion=classifier.distortion(first._motion) if first else 0.0,
+        _other_plane=other_plane,
+        _distortion=search.classifier.distortion(first._motion) if first and search.classifier else 0.0,
     )
 
 
-def _beam_forces(model: Model, factor: float) -> LineForces:
-    """The member's force diagrams at a load factor, by beam statics of the section without its openings."""
-    frame = Frame(model.model_copy(update={"members": (model.members[0].model_copy(update={"openings": ()}),)}))
-    mesh = frame.mesh(frame.divisions())[0]
-    system = System(mesh)
+def _slack(beams: Frame) -> tuple[Array | bool, list[str]]:
+    """Which bars are slack, as the beam model finds, and its warnings of that."""
+    if not beams.has_tension_only:
+        return False, []
+    solved = solve_beams(beams, 1)
+    return solved.slack, list(solved.warnings)
+
+
+def _solve(shells: ShellMesh, count: int) -> _Solved:
+    solution = solve(shells.mesh, count, may_hang=True, may_be_stable=bool(shells.mesh.blocks_of(Bars)))
+    modes = Modes(solution, ShellSections(shells))
+    listed = [modes.named(*pair) for pair in zip(solution.factors, solution.modes, strict=True)]
+    return _Solved(shells, solution, modes, listed, MeshErrors(solution))
+
+
+def _refinement(solved: _Solved) -> dict[int, float]:
+    """Where the first mode is not global: a factor on the element size of the members that have such modes."""
+    if not solved.listed or solved.listed[0].kind == "global":
+        return {}
+    if (error := solved.errors.of_shells(0).within_plates) <= _TARGET:
+        return {}
+    names = {mode.member for mode in solved.listed if mode.kind != "global"}
+    buckling = [shell for shell in solved.shells.shells if shell.span.name in names]
+    own_elements = sum(len(shell.walls.quads.nodes) for shell in buckling)
+    room = _MOST_ELEMENTS - (solved.shells.mesh.elements - own_elements)
+    finer = np.sqrt(max(_TARGET / error, own_elements / max(room, 1)))
+    return {shell.span.number: finer for shell in buckling} if finer < 0.95 else {}
+
+
+def _first_global(solved: _Solved, listed: list[Mode], plane: str | None) -> Found | None:
+    found = solved.modes.first_global(listed, plane) if solved.listed else None
+    for own in truss_modes(solved.solution, 1):
+        if found is None or own.factor < found.mode.factor:
+            own = next((mode for mode in listed if mode._bow), own)
+            return Found(own, f"The first global mode is that of truss member '{own.member}' between its ends.")
+    return found
+
+
+def _beam_forces(frame: Frame, slack: Array | bool, factor: float) -> LineForces:
+    """The members' force diagrams at a load factor, by beam statics of the sections without their openings."""
+    mesh, _ = frame.mesh(frame.divisions(), slack=slack)
+    system = System(mesh, may_hang=True)
     scaled, constant = (solve_static(system, loads) for loads in mesh.loads)
     return LineForces.of(mesh, [(factor, scaled), (1.0, constant)])

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.analysis.line_forces import LineForces, MemberForces
-from fem.analysis.options import as_deck, element_size, is_stepped, method_warnings, refuse_stepped_shell
+from fem.analysis.options import as_deck, element_size, has_shear, is_stepped, method_warnings, refuse_stepped_shell
 from fem.analysis.reactions import Reaction, reactions
 from fem.analysis.results import FORMAT, ShapeResult
+from fem.analysis.slack import Slackness, slack_notes
 from fem.arrays import Array, frozen
 from fem.elements.contract import MOVE
 from fem.elements.shell import Shells
@@ -17,8 +18,9 @@ from fem.materials.elastic import von_mises
 from fem.mesh.loads import SCALED
 from fem.mesh.mesh import Mesh
 from fem.meshing.frame import Frame
-from fem.model.model import Model, at_rest, lone_span, map_loads, one_combination
+from fem.model.model import Model, at_rest, map_loads, one_combination, without_openings
 from fem.model.remarks import Remarks, model_remarks
+from fem.solver.hanging import hanging
 from fem.solver.statics import Equilibrium, solve_static
 from fem.solver.system import System
 from fem.threads import one_blas_thread
@@ -92,17 +94,19 @@ def static(
     mesh_size: float | str | None = None,
     taper: str | bool = "true",
     combination: str | None = None,
+    shear: bool = False,
 ) -> StaticResult:
     """First-order elastic analysis under all loads, constant ones included. `method` is "beam" or "shell"."""
     method = choose("method", method, ("beam", "shell"))
     size = element_size(mesh_size)
     stepped = is_stepped(taper)
+    shear = has_shear(shear, model, method)
     files = {}
     if isinstance(model, Model):
         refuse_stepped_shell(stepped and method == "shell" and model.geometry is None)
         source, warnings = at_rest(one_combination(model, combination))
         source = map_loads(source, lambda load: load.model_copy(update={"constant": False}))
-        mesh, of_mesh = mesh_of(source, method, size, stepped)
+        mesh, of_mesh = mesh_of(source, method, size, stepped, shear)
         of_model = model_remarks(model, combination)
         warnings += of_model.warnings + of_mesh.warnings
         notes = of_model.notes + of_mesh.notes
@@ -118,8 +122,12 @@ def static(
         warnings = [*deck.warnings, *last.warnings, *unit_warnings(mesh)]
     if not mesh.has_scaled_loads:
         raise InputError("there is no load. Add one.")
-    system = System(mesh)
+    system = System(mesh, may_hang=source is not None and source.geometry is None)
+    hung = hanging(system)
     state = solve_static(system, mesh.loads[SCALED])
+    if hung:
+        state = hung.settled(state)
+        warnings.append(hung.warning)
     shells = mesh.blocks_of(Shells)
     return StaticResult(
         method="shell" if shells else "beam",
@@ -130,7 +138,7 @@ def static(
         stresses=_stresses(shells, state) if shells else None,
         dofs=system.unknowns,
         elements=mesh.elements,
-        warnings=(*dict.fromkeys(warnings + method_warnings(method, stepped, mesh, source)),),
+        warnings=(*dict.fromkeys(warnings + method_warnings(method, stepped, mesh, source, shear)),),
         notes=tuple(notes),
         _files=files,
         title=model.title,
@@ -140,16 +148,22 @@ def static(
     )
 
 
-def mesh_of(model: Model, method: str, size: float | None, stepped: bool = False) -> tuple[Mesh, Remarks]:
+def mesh_of(
+    model: Model, method: str, size: float | None, stepped: bool = False, shear: bool = False
+) -> tuple[Mesh, Remarks]:
     """A mesh that is not refined for any mode."""
+    slack: Array | bool = False
+    if any(member.tension_only for member in model.members):
+        beams = Frame(without_openings(model), size if model.geometry else None, stepped, shear)
+        slack = Slackness(beams.mesh(beams.divisions())[0]).under_the_loads()
     if method == "shell" and model.geometry is None:
-        from fem.meshing.member_shell import mesh_member
+        from fem.meshing.shell_frame import ShellFrame
 
-        member = mesh_member(lone_span(model, "the shell method"), size)
-        return member.mesh, Remarks(member.warnings, member.notes)
-    frame = Frame(model, size, stepped)
-    mesh = frame.mesh(frame.divisions(_ELEMENTS))[0]
-    return mesh, Remarks(frame.warnings, frame.notes)
+        shells = ShellFrame(model, size=size).mesh(slack=slack)
+        return shells.mesh, Remarks(shells.warnings, shells.notes + slack_notes(shells.mesh))
+    frame = Frame(model, size, stepped, shear)
+    mesh, _ = frame.mesh(frame.divisions(_ELEMENTS), slack=slack)
+    return mesh, Remarks(frame.warnings, frame.notes + slack_notes(mesh))
 
 
 def _stresses(blocks: list[Shells], state: Equilibrium) -> ShellStresses:

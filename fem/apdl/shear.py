@@ -5,7 +5,6 @@ import numpy as np
 from fem import limits
 from fem.apdl.database import Attributes, Database
 from fem.arrays import Array, components
-from fem.elements.line import Profiles
 
 
 def given_stiffness(db: Database, attributes: Attributes, along_taper: Array) -> Array:
@@ -19,11 +18,6 @@ def given_stiffness(db: Database, attributes: Attributes, along_taper: Array) ->
         between = (start + along_taper[:, None] * (end - start)) * (start > 0) * (end > 0)
         stiffness = np.where(stiffness > 0, stiffness, between)
     return np.where(stiffness > 0, stiffness, np.inf)
-
-
-def shear_areas(profiles: Profiles) -> Array:
-    """(element, yz), at the middle of each element."""
-    return np.concatenate(profiles.at(np.array([0.5])).profile.shear_areas(), axis=1)
 
 
 def too_fine(ends: Array, points: Array) -> Array:

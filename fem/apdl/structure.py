@@ -130,7 +130,7 @@ class Structure:
         warps = False
         if kind in (188, 189):
             given_shear = shear.given_stiffness(db, attributes, along_taper.mean(1))
-            own_shear = elastic.shear * shear.shear_areas(profiles)
+            own_shear = elastic.shear * profiles.shear_areas()
             warps = options.get(1) == 1
             if not warps and first.section.shape not in _COMPACT and first.section.properties()["Iw"]:
                 db.note("KEYOPT(1) = 0 gives the section no warping stiffness, which lowers the factors." + UNCONFIRMED)

@@ -1,7 +1,6 @@
 """The design forces and resistances along one member."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,8 +13,8 @@ from fem.design.choices import is_rolled
 from fem.design.cross_section import Resistance, resistance
 from fem.elements.beam import Beams
 from fem.errors import InputError
-from fem.model.loads import LineLoad, Load, PointLoad, SelfWeight
-from fem.model.model import Model, lone_span, map_loads
+from fem.model.directions import transformed
+from fem.model.model import Model, lone_span
 from fem.model.settings import Design
 from fem.model.span import Span
 from fem.sections.i_profile import IProfile
@@ -73,19 +72,9 @@ def lying_along_x(model: Model) -> Model:
     """The same member and loads in its own axes, with every load scaled: all are at their design values."""
     span = lone_span(model, _PURPOSE)
     check_plane(span, _PURPOSE)
-
-    def turned(load: Load) -> Load:
-        changes: dict[str, Any] = {"constant": False}
-        names = load.MAGNITUDES
-        for triple in (names[:3], names[3:]) if isinstance(load, PointLoad) else (names,) * isinstance(load, LineLoad):
-            values = (span.axes @ np.array([getattr(load, name) for name in triple])).tolist()
-            changes |= {name: tuple(v) if isinstance(v, list) else v for name, v in zip(triple, values, strict=True)}
-        if isinstance(load, SelfWeight):
-            changes["gravity"] = tuple((span.axes @ load.gravity).tolist())
-        return load.model_copy(update=changes)
-
-    member = span.member.model_copy(update={"start": None, "end": None, "up": None, "length": span.length})
-    return map_loads(model.model_copy(update={"members": (member,)}), turned)
+    loads = tuple(transformed(load, span.axes).model_copy(update={"constant": False}) for load in span.member.loads)
+    changes = {"start": None, "end": None, "up": None, "length": span.length, "loads": loads}
+    return model.model_copy(update={"members": (span.member.model_copy(update=changes),)})
 
 
 def along(model: Model, design: Design) -> Along:

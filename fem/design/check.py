@@ -9,7 +9,6 @@ import numpy as np
 from fem.analysis.cases import in_case, under_their_names
 from fem.analysis.results import BucklingResult
 from fem.arrays import Array, frozen
-from fem.caveats import Kind, of_kind
 from fem.design import choices, critical, curves
 from fem.design.actions import Along, along, correction_factor, lying_along_x
 from fem.design.cross_section import moment_left_by_shear
@@ -45,7 +44,7 @@ def check(model: Model, *, combination: str | None = None, **design: Any) -> Che
     results = {}
     for name, case in cases.items():
         with in_case(name):
-            results[name] = replace(_confirmed(case, settings, moments.get(name)), case=name)
+            results[name] = replace(_check(case, settings, moments.get(name)), case=name)
     worst = max(results.values(), key=lambda result: result.utilisation)
     remarks = model_remarks(model, combination)
     by_case = {name: [text for text in r.warnings if text not in remarks.warnings] for name, r in results.items()}
@@ -55,15 +54,6 @@ def check(model: Model, *, combination: str | None = None, **design: Any) -> Che
         warnings=(*remarks.warnings, *under_their_names(by_case)),
         notes=(*dict.fromkeys([*worst.notes, *remarks.notes]),),
     )
-
-
-def _confirmed(case: Model, design: Design, given_mcr: float | None) -> CheckResult:
-    """A pass that rests on rigid sections, where those are in doubt, is checked again with shells."""
-    result = _check(case, design, given_mcr, with_shells=design.critical_from == "shell" and given_mcr is None)
-    in_doubt = result._buckling is not None and of_kind(Kind.RIGID_SECTIONS, result._buckling.warnings)
-    if result.passed and in_doubt and design.critical_from == "auto" and given_mcr is None:
-        return _check(case, design, None, with_shells=True)
-    return result
 
 
 def _method(member: Along, design: Design) -> str:
@@ -79,7 +69,7 @@ def _method(member: Along, design: Design) -> str:
     return design.method
 
 
-def _check(given: Model, design: Design, given_mcr: float | None, with_shells: bool) -> CheckResult:
+def _check(given: Model, design: Design, given_mcr: float | None) -> CheckResult:
     model = lying_along_x(given)
     member = along(model, design)
     method = _method(member, design)
@@ -106,7 +96,7 @@ def _check(given: Model, design: Design, given_mcr: float | None, with_shells: b
     largest = float(np.abs(forces.My).max())
     steps += _critical_section(member, at)
 
-    factor, buckling, of_buckling = _out_of_plane(model, member, design, given_mcr, with_shells)
+    factor, buckling, of_buckling = _out_of_plane(model, member, design, given_mcr)
     warnings += of_buckling
     mcr = factor * (largest if method == "kus" else moment) if moment and math.isfinite(factor) else None
     slenderness = math.sqrt(ultimate / factor * (moment / largest if method == "kus" else 1))
@@ -159,17 +149,15 @@ def _check(given: Model, design: Design, given_mcr: float | None, with_shells: b
     )
 
 
-def _out_of_plane(
-    model: Model, member: Along, design: Design, given_mcr: float | None, with_shells: bool
-) -> critical.Critical:
-    if given_mcr is None and not with_shells and twist_held_at_kinks(member.span) > 0.3:
-        raise InputError(f"{kinked_restraint(member.span)} In [design], set critical_from = 'shell', or give mcr.")
+def _out_of_plane(model: Model, member: Along, design: Design, given_mcr: float | None) -> critical.Critical:
+    if given_mcr is None and design.critical_from == "beam" and twist_held_at_kinks(member.span) > 0.3:
+        raise InputError(f"{kinked_restraint(member.span)} In [design], set critical_from = 'auto', or give mcr.")
     if given_mcr is not None and member.is_compressed:
         raise InputError("a given M_cr says nothing of the axial force. Remove it.", ("design", "mcr"))
-    if with_shells:
-        own = critical.of_shells(model, or_beam=design.critical_from == "auto" or member.is_pulled)
-    else:
-        own = critical.of_beam(model, in_plane=False)
+    if given_mcr is None and design.critical_from != "beam":
+        of_source = critical.of_auto if design.critical_from == "auto" else critical.of_shells
+        return of_source(model, member.is_pulled)
+    own = critical.of_beam(model, in_plane=False)
     if given_mcr is None:
         return own
     largest = float(np.abs(member.forces.My).max())

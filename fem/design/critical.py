@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.analysis.beam_buckling import buckle_frame
-from fem.analysis.results import BucklingResult, Mode
+from fem.analysis.auto import with_shells
+from fem.analysis.beam_buckling import beam_result
+from fem.analysis.beam_solution import BeamSolution, solve_beams
+from fem.analysis.results import OUT_OF_PLANE, BucklingResult, Mode
 from fem.analysis.shell_buckling import buckle_shell
 from fem.arrays import Array
+from fem.caveats import Kind, of_kind
 from fem.elements.contract import DOF_NAMES, MOVE
-from fem.errors import AnalysisError, Error
+from fem.errors import AnalysisError
+from fem.meshing.frame import Frame
 from fem.model.model import Model
 from fem.solver.buckling import NoBuckling
 
@@ -25,33 +29,49 @@ class Critical(NamedTuple):
 
 
 def of_beam(model: Model, in_plane: bool) -> Critical:
-    """The lowest factor with only the modes in the web's plane, or only the others. The member lies along X.
-
-    Tension is left out: it would grow with the factor, and steady the member with a force that it never has.
-    """
-    only = _IN_PLANE if in_plane else _OUT_OF_PLANE
-    try:
-        result = buckle_frame(model, 1, None, False, only, judge_sections=not in_plane, tension=False)
-    except NoBuckling:
+    """The lowest factor with only the modes in the web's plane, or only the others. The member lies along X."""
+    if (solved := _solved(model, _IN_PLANE if in_plane else _OUT_OF_PLANE)) is None:
         return Critical(math.inf, None)
+    result = beam_result(model, solved, 1, judge_sections=not in_plane)
     return Critical(result.modes[0].factor, result, result.warnings)
 
 
-def of_shells(model: Model, or_beam: bool) -> Critical:
-    """Out of the plane. With `or_beam`, the beam's factor stands where it is lower, or where the shells fail."""
-    beam = of_beam(model, in_plane=False)
+def _solved(model: Model, only: tuple[str, ...]) -> BeamSolution | None:
+    """Tension is left out: it would grow with the factor, and steady the member with a force that it never has."""
     try:
-        shell = buckle_shell(model, 1, None)
-        factor = _lowest_lateral(shell)
-    except Error as error:
-        if not or_beam:
-            raise
+        return solve_beams(Frame(model), 1, only, tension=False)
+    except NoBuckling:
+        return None
+
+
+def of_auto(model: Model, is_pulled: bool) -> Critical:
+    """Out of the plane: the beam's, or the shells' where the beam's rigid sections are in doubt."""
+    if (solved := _solved(model, _OUT_OF_PLANE)) is None:
+        return Critical(math.inf, None)
+    answers = with_shells(model, solved, beam_result(model, solved, 1), 1, plane=OUT_OF_PLANE)
+    beam = Critical(answers.beams.modes[0].factor, answers.beams, (*answers.failure, *answers.beams.warnings))
+    if answers.shells is None:
+        return beam
+    try:
+        return _instead_of(beam, answers.shells, or_beam=is_pulled)
+    except AnalysisError as error:
         return beam._replace(warnings=(*beam.warnings, f"Shells could not confirm the beam's critical factor: {error}"))
+
+
+def of_shells(model: Model, is_pulled: bool) -> Critical:
+    """Out of the plane."""
+    return _instead_of(of_beam(model, in_plane=False), buckle_shell(model, 1, None, plane=OUT_OF_PLANE), is_pulled)
+
+
+def _instead_of(beam: Critical, shell: BucklingResult, or_beam: bool) -> Critical:
+    """With `or_beam`, the beam's factor stands where it is lower: shells cannot leave the tension out."""
+    factor = _lowest_lateral(shell)
     if or_beam and factor >= beam.factor:
         said = f"As shells, the critical factor is {factor:.5g}. The beam's lower {beam.factor:.5g} is used."
         return beam._replace(warnings=(*beam.warnings, said, *shell.warnings))
     said = f"The check takes the critical factor of a shell model, {factor:.5g}, for the beam's {beam.factor:.5g}."
-    return Critical(factor, shell, (*beam.warnings, said, *shell.warnings))
+    settled = of_kind(Kind.RIGID_SECTIONS, beam.warnings)
+    return Critical(factor, shell, (*(text for text in beam.warnings if text not in settled), said, *shell.warnings))
 
 
 def _lowest_lateral(shell: BucklingResult) -> float:
@@ -61,11 +81,11 @@ def _lowest_lateral(shell: BucklingResult) -> float:
     off_the_web = np.abs(shell.nodes[:, 1]) > 1e-6
     if first.kind == "distortional" and _sways(first, off_the_web):
         return first.factor
-    if overall is None or not _sways(overall, slice(None)):
-        raise AnalysisError("the shell model's first global mode is not out of the web's plane.")
+    if overall is None:
+        raise AnalysisError("the shell model has no global mode out of the web's plane.")
     return overall.factor
 
 
-def _sways(mode: Mode, nodes: Array | slice) -> bool:
+def _sways(mode: Mode, nodes: Array) -> bool:
     """Whether one of these nodes moves sideways by half the largest displacement."""
     return bool(np.abs(mode.shape[nodes, 1]).max(initial=0.0) > 0.5 * np.abs(mode.shape[:, MOVE]).max())

@@ -5,8 +5,7 @@ With the unit vector x along it, and the flexibility f = ∫ dx/EA, its matrices
     K0 = x xᵀ / f        Kσ = (I - x xᵀ) ∫ N dx / L²
 
 A line load across it goes to the ends by the lever rule. One along it is shared as between two fixed ends, which is
-exact on a taper too. The bar stays straight, so its own buckling between its ends is no mode;
-see `own_critical_loads`.
+exact on a taper too. The bar stays straight. Its own buckling between its ends is a separate problem; see strut.py.
 """
 
 from dataclasses import dataclass
@@ -40,13 +39,20 @@ class Bars(Lines):
     DOF_NAMES = TRANSLATIONS
     KIND = "bars"
 
+    tension_only: Array | bool = False
+    slack: Array | bool = False  # those of them that take no force from their ends
+
     def _flexibilities(self) -> Array:
         """(element, Gauss point): each one's part of f."""
         return (self.length / self.young)[:, None] * WEIGHTS / self.constants.A[:, GAUSS]
 
     @property
-    def axial_stiffness(self) -> Array:
+    def taut_stiffness(self) -> Array:
         return 1 / self._flexibilities().sum(1)
+
+    @property
+    def axial_stiffness(self) -> Array:
+        return np.where(self.slack, 0.0, self.taut_stiffness)
 
     def _projections(self) -> Array:
         """x xᵀ."""
@@ -59,7 +65,7 @@ class Bars(Lines):
     def _held_axial_force(self, load: LineLoads) -> Array:
         """N at POINTS while both ends are held, so that ∫ N/EA dx = 0."""
         load_so_far = self.length[:, None] * load.force[..., 0] @ INTEGRATED.T
-        at_start = self.axial_stiffness * (self._flexibilities() * load_so_far[:, GAUSS]).sum(1)
+        at_start = self.taut_stiffness * (self._flexibilities() * load_so_far[:, GAUSS]).sum(1)
         return at_start[:, None] - load_so_far
 
     def load_vector(self, load: LineLoads) -> Array:
@@ -82,6 +88,15 @@ class Bars(Lines):
         per_length = stresses[:, GAUSS] @ WEIGHTS / self.length
         return [Patch(self.dofs, np.kron(_PAIRS, per_length[:, None, None] * (np.eye(3) - self._projections())))]
 
+    def geometric_in_plane(self, stresses: Array) -> Patch:
+        per_length = stresses[:, GAUSS] @ WEIGHTS / self.length
+        z = self.axes[:, 2]
+        return Patch(self.dofs, np.kron(_PAIRS, per_length[:, None, None] * z[:, :, None] * z[:, None, :]))
+
+    def slope_squares(self, u: Array) -> tuple[Array, Array]:
+        _, sway, lift = np.diff(self._in_own_axes(u), axis=1)[:, 0].T
+        return lift**2 / self.length, sway**2 / self.length
+
     def quoted(self, stresses: Array) -> Resultants:
         zero = np.zeros_like(stresses)
         return Resultants(N=stresses, Vy=zero, Vz=zero, T=zero, My=zero, Mz=zero, B=zero)
@@ -91,25 +106,6 @@ class Bars(Lines):
         along, v, w = start + (end - start) * fractions
         _, dv, dw = (end - start) / self.length[:, None] * np.ones_like(fractions)
         return Deflection(along, v, w, twist=0 * v, dv=dv, dw=dw, dtwist=0 * v)
-
-    def own_critical_loads(self) -> Array:
-        """Of each as a strut on forks, bending or twisting or both, with the weakest of its sections all along."""
-        c = self.constants
-        bending = (np.pi**2 * self.young / self.length**2)[:, None]
-        y0 = c.ys - c.yc
-        z0 = c.zs - c.zc
-        zero = 0 * y0
-        one = zero + 1
-        # Over the amplitudes of v, w and θ at the shear centre, each one half-sine.
-        torsion = self.shear_modulus[:, None] * c.It + bending * c.Iw
-        elastic = [
-            [bending * c.Iz, bending * c.Iyz, zero],
-            [bending * c.Iyz, bending * c.Iy, zero],
-            [zero, zero, torsion],
-        ]
-        geometric = [[one, zero, z0], [zero, one, -y0], [z0, -y0, (c.Iy + c.Iz) / c.A + y0**2 + z0**2]]
-        K, G = np.moveaxis(np.array([elastic, geometric]), (1, 2), (-2, -1))
-        return 1 / np.linalg.eigvals(np.linalg.solve(K, G)).real.max(axis=(1, 2))
 
     def mechanism_advice(self, node: int, extent: float) -> str:
         if node not in self.nodes:

@@ -198,6 +198,18 @@ class Beams(BeamData):
     def geometric_stiffness(self, stresses: BeamStresses) -> list[Patch]:
         return [Patch(self.dofs, stresses.full_geometric[:, NODAL, NODAL])]
 
+    def geometric_in_plane(self, stresses: BeamStresses) -> Patch:
+        axial_force = stresses.resultants.N[:, GAUSS, None, None]
+        matrices = integrate(self.shapes.rows[:, :, [DW]], axial_force, self.shapes.weights)
+        return Patch(self.dofs, matrices[:, NODAL, NODAL])
+
+    def slope_squares(self, u: Array) -> tuple[Array, Array]:
+        ends = by_end(u)
+        _, about_y, about_z = ((ends[..., TURN] @ self.axes.swapaxes(1, 2)) ** 2).sum(1).T
+        c = self.constants
+        of_twist = (c.Iy[:, 0] + c.Iz[:, 0]) / c.A[:, 0] * (ends[..., WARP] ** 2).sum(1)
+        return self.length / 2 * about_y, self.length / 2 * (about_z + of_twist)
+
     def quoted(self, stresses: BeamStresses) -> Resultants:
         return stresses.resultants.about_section(self.constants)
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from fem.arrays import Array
-from fem.elements.contract import Block
+from fem.elements.contract import Block, Patch
 from fem.sections.constants import Constants
 from fem.sections.profile import Placed
 
@@ -112,6 +112,10 @@ class Profiles:
         dimensions = first + (profile.dimensions[..., 1:] - first) * fractions
         return Placed(profile.resized(dimensions), origin[:, :1] + (origin[:, 1:] - origin[:, :1]) * fractions[:, None])
 
+    def shear_areas(self) -> Array:
+        """(element, yz), at the middle of each element."""
+        return np.concatenate(self.at(np.array([0.5])).profile.shear_areas(), axis=1)
+
     @property
     def tapered(self) -> bool:
         dimensions = self.ends.profile.dimensions
@@ -145,6 +149,14 @@ class Lines(Block[LineLoads, Any]):
     @abstractmethod
     def deflection(self, u: Array, fractions: Array) -> Deflection:
         """Each is (element, fraction)."""
+
+    @abstractmethod
+    def geometric_in_plane(self, stresses: Any) -> Patch:
+        """The part of Kσ that bends the elements in the plane of their x and z."""
+
+    @abstractmethod
+    def slope_squares(self, u: Array) -> tuple[Array, Array]:
+        """By element, roughly: ∫ of the squared slopes in that plane, and out of it. Twist counts as out of it."""
 
     def no_load(self) -> LineLoads:
         return LineLoads(len(self))

@@ -9,9 +9,9 @@ from fem.analysis.buckling import buckle
 from fem.analysis.options import as_deck, element_size
 from fem.apdl import writer
 from fem.apdl.plain import plain_model
-from fem.errors import Error, choose
+from fem.errors import Error, InputError, choose
 from fem.io import calculix
-from fem.model.model import Model, at_rest, one_combination
+from fem.model.model import Model, at_rest, one_combination, spans
 from fem.model.remarks import model_remarks
 from fem.threads import one_blas_thread
 
@@ -44,6 +44,11 @@ def export(
     size = element_size(mesh_size)
     warnings = list[str]()
     if isinstance(model, Model):
+        if rods := [span.name for span in spans(model) if span.member.tension_only]:
+            raise InputError(
+                f"'{rods[0]}' is tension-only, which a linear buckling deck cannot say. Leave out the slack members, "
+                "and give the others `truss` instead."
+            )
         warnings += model_remarks(model, combination).warnings
         model, left_out = at_rest(one_combination(model, combination))
         warnings += left_out

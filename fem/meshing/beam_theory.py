@@ -9,7 +9,8 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.meshing.one_flange import one_flange_warnings
-from fem.model.span import Segment, Span
+from fem.model.segments import Segment
+from fem.model.span import Span
 from fem.model.supports import Restraint
 
 KEEP_STRAIGHT = "If a flange should run straight on, give align = 'top' or 'bottom'."
@@ -140,4 +141,6 @@ def _flange_slope(segment: Segment) -> float:
     h_start, h_end = segment.dimensions[:, segment.profile.NAMES.index("h")].tolist()
     (_, z_start), (_, z_end) = segment.origin.tolist()
     rise = abs(h_end - h_start) / 2 + abs(z_end - z_start)
+    if "reach" in segment.profile.NAMES:
+        rise = max(rise, float(np.ptp(segment.constants(np.array([segment.x0, segment.x1])).bottom_flange)))
     return math.degrees(math.atan2(rise, segment.x1 - segment.x0))

@@ -9,7 +9,8 @@ import numpy as np
 from fem import limits
 from fem.arrays import Array
 from fem.errors import InputError
-from fem.model.span import Segment, Span
+from fem.model.segments import Segment
+from fem.model.span import Span
 
 _GROWTH = 1.15  # the most by which a dimension grows over one element, so that statics is accurate too
 _MOST_FOR_TAPER = 24.0  # elements in one segment
@@ -19,10 +20,12 @@ def divide(span: Span, joints: tuple[float, ...], size: float | None, count: int
     """Node positions: elements of at most `size`, or else about `count` in all and `per_bay` between supports."""
     marks = span.marks(joints)
     bay_ends = sorted({0.0, span.length, *joints, *(span.at(support.x) for support in span.supports)})
+    if span.whole.arc:  # its pieces are short already
+        count = per_bay = 1
     if size is not None:
         _check_size(span, size)
     affordable = limits.ELEMENTS_PER_MEMBER // (2 * len(bay_ends))
-    per_bay = max(min(per_bay, affordable), 2)
+    per_bay = min(per_bay, max(affordable, 2))
 
     positions = [0.0]
     for start, end in pairwise(marks):

@@ -15,15 +15,14 @@ from fem.meshing.beam_stations import MemberBeams
 from fem.meshing.beam_theory import beam_theory_warnings
 from fem.meshing.divisions import divide
 from fem.meshing.joint_warping import steps_between_members, warping_remarks
-from fem.meshing.joints import Joint, find_joints
+from fem.meshing.joints import Joint
+from fem.meshing.layout import Layout
 from fem.meshing.member_actions import add_loads, add_supports, scaled_or_constant
-from fem.meshing.member_bars import add_member_bars, take_out_bar_ends, truss_notes
+from fem.meshing.member_bars import add_member_bars
 from fem.meshing.member_beams import add_member_beams
-from fem.meshing.member_totals import load_resultant
-from fem.model.loads import LineLoad, Load, PointLoad
-from fem.model.model import Model, spans
-from fem.model.remarks import at_most_a_few, beam_notes, loads_on_supports, member_remarks
-from fem.model.slips import span_warnings
+from fem.model.loads import Load
+from fem.model.model import Model
+from fem.model.remarks import Remarks, beam_notes
 from fem.model.span import Span
 
 if TYPE_CHECKING:
@@ -37,52 +36,28 @@ _IN_FRAME = 4
 class Frame:
     """Makes meshes of one model, for any division of its members."""
 
-    def __init__(self, model: Model, mesh_size: float | None = None, stepped: bool = False) -> None:
-        members = spans(model)
-        self.spans = [span for span in members if not span.member.truss]  # the beams
-        self.bars = [span for span in members if span.member.truss]
+    def __init__(
+        self, model: Model, mesh_size: float | None = None, stepped: bool = False, shear: bool = False
+    ) -> None:
+        layout = Layout(model)
+        self.spans = layout.spans  # the beams
+        self.bars = layout.bars
+        self.joints = layout.joints
         self.mesh_size = mesh_size
         self.stepped = stepped
-        self._refuse_openings()
-        self._warnings: list[str] = []
-        for span in members:
-            self._warnings += caveats(Kind.INPUT, span_warnings(span), span.name)
-        for span in self.spans:
-            self._warnings += caveats(Kind.RIGID_SECTIONS, beam_theory_warnings(span), span.name)
-        unused, self.notes = member_remarks(members)
-        self._warnings += unused
-        self.notes += beam_notes(self.spans) + truss_notes(self.bars)
-        self._totals = [(load, _total(span, load)) for span in members for load in span.member.loads]
-
-        self.joints = self._find_joints(model) if _may_have_joints(model) else []
-        self._landings: list[tuple[float, ...]] = [() for _ in self.spans]  # where others land on each member
-        for end in (end for joint in self.joints for end in joint.ends if end.runs_through):
-            self._landings[end.member] += (end.x,)
-        near = [text for pair in zip(self.spans, self._landings, strict=True) for text in loads_on_supports(*pair)]
-        self._warnings += caveats(Kind.INPUT, at_most_a_few(near))
+        self.shear = shear
+        self.has_tension_only = any(span.member.tension_only for span in self.bars)
+        of_beams = beam_remarks(self.spans, self.joints)
+        self._warnings = layout.warnings + of_beams.warnings
+        self.notes = layout.notes + of_beams.notes
+        self._totals = layout.totals()
+        self._landings = layout.landings()
 
         self.geometry: GeometryMesher | None = None
         if model.geometry is not None:
             from fem.meshing import geometry
 
             self.geometry = geometry.GeometryMesher(model, model.geometry, mesh_size)
-
-    def _refuse_openings(self) -> None:
-        for span in self.spans:
-            if span.member.openings:
-                raise InputError(
-                    f"member '{span.name}' has web openings, which beam theory cannot take. Use the shell method."
-                )
-
-    def _find_joints(self, model: Model) -> list[Joint]:
-        joints, near_misses = find_joints(self.spans + self.bars, model.joints)
-        if self.bars:
-            take_out_bar_ends(joints, len(self.spans), self.bars)
-        unused, notes = warping_remarks(self.spans, joints)
-        self._warnings += caveats(Kind.INPUT, near_misses + unused)
-        self._warnings += caveats(Kind.RIGID_SECTIONS, steps_between_members(self.spans, joints))
-        self.notes += notes
-        return joints
 
     @property
     def warnings(self) -> list[str]:
@@ -105,19 +80,22 @@ class Frame:
         ]
 
     def mesh(
-        self, divisions: list[Array], set_of: Callable[[Load], int] = scaled_or_constant, load_sets: int = 2
+        self,
+        divisions: list[Array],
+        set_of: Callable[[Load], int] = scaled_or_constant,
+        load_sets: int = 2,
+        slack: Array | bool = False,
     ) -> tuple[Mesh, MemberBeams | None]:
+        """`slack` says which of the bars carry nothing."""
         builder = Builder(load_sets)
         beams = None
         if self.spans:
-            hold_lone = self.geometry is not None
-            beams = add_member_beams(
-                builder, self.spans, divisions, self.joints, stepped=self.stepped, hold_lone=hold_lone
-            )
+            options = {"stepped": self.stepped, "shear": self.shear, "hold_lone": self.geometry is not None}
+            beams = add_member_beams(builder, self.spans, divisions, self.joints, **options)
             add_supports(builder, beams)
             add_loads(builder, beams, set_of)
         if self.bars:
-            bars = add_member_bars(builder, self.bars, self.joints, beams)
+            bars = add_member_bars(builder, self.bars, self.joints, beams.joint_nodes if beams else {}, slack)
             add_supports(builder, bars)
             add_loads(builder, bars, set_of)
         for load, total in self._totals:
@@ -129,19 +107,21 @@ class Frame:
         return builder.finish(), beams
 
 
-def _total(span: Span, load: Load) -> Array:
-    if span.member.truss and isinstance(load, PointLoad | LineLoad):  # a bar has no shear centre
-        load = load.model_copy(update={"level": "centroid"})
-    return load_resultant(span, load)
-
-
-def _may_have_joints(model: Model) -> bool:
-    """A lone plain member has none, and is spared the search."""
-    if len(model.members) != 1:
-        return bool(model.members)
-    (member,) = model.members
-    if member.truss:
-        return True
-    return bool(
-        model.joints or member.release_start or member.release_end or any(member.offset_start + member.offset_end)
-    )
+def beam_remarks(spans: list[Span], joints: list[Joint]) -> Remarks:
+    """Of these pieces as beams. It refuses what they cannot be."""
+    members = list({span.number: span.whole for span in spans}.values())
+    warnings: list[str] = []
+    for span in members:
+        if span.member.openings:
+            raise InputError(
+                f"member '{span.name}' has web openings, which beam theory cannot take. Use the shell method."
+            )
+        warnings += caveats(Kind.RIGID_SECTIONS, beam_theory_warnings(span), span.name)
+    notes = beam_notes(members)
+    if joints:
+        unused, of_warping = warping_remarks(spans, joints)
+        warnings += caveats(Kind.INPUT, unused) + steps_between_members(spans, joints)
+        notes += of_warping
+    if any(joint.stiffeners and not joint.shell_ends for joint in joints):
+        notes.append("A joint's `stiffeners` add no stiffness to beams. The shell method models them.")
+    return Remarks(warnings, notes)

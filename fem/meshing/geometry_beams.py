@@ -13,8 +13,8 @@ from fem.model.geometry import Beams as BeamEntry
 from fem.model.geometry import Geometry
 from fem.model.model import Model
 from fem.model.section import profile_of
+from fem.model.segments import section_origin
 from fem.model.shapes import find_section
-from fem.model.span import section_origin
 from fem.sections.profile import Placed
 
 _SMOOTH = np.cos(np.radians(15))

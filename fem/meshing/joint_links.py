@@ -1,4 +1,4 @@
-"""Joins the ends of members to their joint: directly, through a rigid arm, or through a hinge."""
+"""Joins the ends of members to their joint: directly, through a rigid arm, or through a hinge and its springs."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from fem.mesh.builder import Builder
 from fem.mesh.constraints import STEADYING
 from fem.mesh.stations import UNIT_ACTIONS, LoadStiffness, Rotations, action
 from fem.meshing.joints import Joint, MemberEnd
+from fem.model.directions import askew_holds
 from fem.model.span import Span
 
 HINGES = ROTATIONS
@@ -18,6 +19,19 @@ _FAINT = 1e-6  # the steadying spring, over the member's own EI/L
 
 def _lies_at(joint: Joint, span: Span, point: Array) -> bool:
     return bool(np.linalg.norm(point - joint.point) <= _SAME_POINT * span.length)
+
+
+def needs_a_node(spans: list[Span], joint: Joint) -> bool:
+    """A lone end does where a support must act on the far side of its release."""
+    if len(joint.ends) + len(joint.bar_ends) > 1:
+        return True
+    (end,) = joint.ends
+    if end.releases.isdisjoint(HINGES):
+        return False
+    span = spans[end.member]
+    supports = [support for support in span.supports if abs(span.at(support.x) - end.x) <= span.hair]
+    is_sprung = any(span.releases_at(end.x).values())
+    return any(is_sprung or any(hold.turns for hold in askew_holds(support)) for support in supports)
 
 
 def direct_ends(spans: list[Span], joint: Joint, points: Array) -> list[bool]:
@@ -41,7 +55,7 @@ def link_ends(builder: Builder, spans: list[Span], joint: Joint, joint_node: int
         if not _lies_at(joint, span, builder.points[node]):
             arm_tip = int(builder.add_nodes(builder.points[node])[0])
             builder.add_rigid_links(joint_node, arm_tip)
-        _add_hinge(builder, arm_tip, node, span.axes[~_released(end)])
+        _add_hinge(builder, arm_tip, node, span.axes, span.releases_at(end.x))
     if not any(end.releases.isdisjoint(HINGES) for end in joint.ends):
         first = joint.ends[0]
         _steady(builder, joint_node, nodes[0], spans[first.member], _released(first))
@@ -52,10 +66,12 @@ def _released(end: MemberEnd) -> Array:
     return np.array([name in end.releases for name in HINGES])
 
 
-def _add_hinge(builder: Builder, joint_node: int, end_node: int, held_axes: Array) -> None:
-    joint = builder.stations(joint_node)
-    end = builder.stations(end_node)
-    (rows,) = builder.constraints.couple(end, joint, np.concatenate([UNIT_ACTIONS[MOVE], action(moment=held_axes)]))
+def _add_hinge(builder: Builder, joint_node: int, end_node: int, axes: Array, releases: dict[str, float]) -> None:
+    against_turning = np.array([releases.get(name, np.inf) for name in HINGES])
+    held_axes = axes[against_turning > 0]
+    actions = np.concatenate([UNIT_ACTIONS[MOVE], action(moment=held_axes)])
+    stiffness = np.r_[np.full(len(TRANSLATIONS), np.inf), against_turning[against_turning > 0]]
+    (rows,) = builder.constraints.couple(builder.stations(end_node), builder.stations(joint_node), actions, stiffness)
     rotation_rows = rows[len(TRANSLATIONS) :]
 
     # The hinge's axis turns with the joint: φ_end = φ_joint + α + ½ φ_joint × α.

@@ -5,6 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from fem.arrays import Array
+from fem.caveats import Caveat, Kind
 from fem.meshing.beam_block import IN_LINE
 from fem.meshing.beam_theory import KEEP_STRAIGHT, FlangeLevels, flange_jump, flange_levels
 from fem.meshing.joint_links import HINGES
@@ -13,7 +14,7 @@ from fem.model.remarks import at_most_a_few
 from fem.model.span import Span
 
 LARGEST_KINK = 15.0  # degrees
-_RUNS_ON = np.cos(np.radians(LARGEST_KINK)) - 1e-9
+RUNS_ON = np.cos(np.radians(LARGEST_KINK)) - 1e-9
 _PLACES_NAMED = 6
 
 
@@ -28,17 +29,17 @@ def shared_warping(spans: list[Span], joint: Joint) -> list[int]:
             shared[i] = joinable[0]
         return shared
     ending = [i for i in joinable if not joint.ends[i].runs_through]
-    pairs = [(_straightness(spans, joint.ends[i], joint.ends[j]), i, j) for i, j in combinations(ending, 2)]
+    pairs = [(straightness(spans, joint.ends[i], joint.ends[j]), i, j) for i, j in combinations(ending, 2)]
     # The straightest pair goes first, so that a chord runs on past a shallow diagonal.
     unpaired = set(ending)
-    for straightness, i, j in sorted(pairs, reverse=True):
-        if straightness >= _RUNS_ON and {i, j} <= unpaired:
+    for cosine, i, j in sorted(pairs, reverse=True):
+        if cosine >= RUNS_ON and {i, j} <= unpaired:
             shared[j] = i
             unpaired -= {i, j}
     return shared
 
 
-def _straightness(spans: list[Span], first: MemberEnd, second: MemberEnd) -> float:
+def straightness(spans: list[Span], first: MemberEnd, second: MemberEnd) -> float:
     """The cosine of the kink from one member into the other, or -1 if their webs are not in one plane."""
     first_axis, first_web_normal, _ = spans[first.member].axes
     second_axis, second_web_normal, _ = spans[second.member].axes
@@ -53,25 +54,28 @@ def runs_on(spans: list[Span], joint: Joint) -> bool:
     """Whether the joint is no more than one member that continues another."""
     if len(joint.ends) != 2 or any(end.runs_through for end in joint.ends):
         return False
-    return _straightness(spans, *joint.ends) >= _RUNS_ON
+    return straightness(spans, *joint.ends) >= RUNS_ON
 
 
 def steps_between_members(spans: list[Span], joints: list[Joint]) -> list[str]:
-    """Warns where a flange breaks off as one member continues another."""
-    warnings = []
-    for joint in joints:
-        if not runs_on(spans, joint) or any(map(_is_hinged, joint.ends)):
-            continue
-        first, second = joint.ends
-        _, _, up = spans[first.member].axes
-        before = _flanges_at_joint(spans[first.member], first.x, joint.point, up)
-        after = _flanges_at_joint(spans[second.member], second.x, joint.point, up)
-        if jump := flange_jump(before, after):
-            warnings.append(
-                f"A flange jumps to another level at the joint {_places([joint.point])}, by {jump:.3g} mm. "
-                f"Beam theory takes that step as rigid, which is unsafe unless it is stiffened. {KEEP_STRAIGHT}"
-            )
-    return at_most_a_few(warnings)
+    return at_most_a_few([warning for joint in joints for warning in steps_at(spans, joint)])
+
+
+def steps_at(spans: list[Span], joint: Joint) -> list[str]:
+    """Warns if a flange breaks off as one member continues another."""
+    if joint.within_member or not runs_on(spans, joint) or any(map(is_hinged, joint.ends)):
+        return []
+    first, second = joint.ends
+    _, _, up = spans[first.member].axes
+    before = _flanges_at_joint(spans[first.member], first.x, joint.point, up)
+    after = _flanges_at_joint(spans[second.member], second.x, joint.point, up)
+    if not (jump := flange_jump(before, after)):
+        return []
+    text = (
+        f"A flange jumps to another level at the joint {joint.name}, by {jump:.3g} mm. "
+        f"The analysis takes that step as rigid, which is unsafe unless it is stiffened. {KEEP_STRAIGHT}"
+    )
+    return [Caveat(text, Kind.RIGID_SECTIONS, spans[first.member].name)]
 
 
 def _flanges_at_joint(span: Span, x: float, joint_point: Array, up: Array) -> FlangeLevels:
@@ -83,7 +87,7 @@ def _flanges_at_joint(span: Span, x: float, joint_point: Array, up: Array) -> Fl
     return FlangeLevels(np.sort(heights), levels.thickness)
 
 
-def _is_hinged(end: MemberEnd) -> bool:
+def is_hinged(end: MemberEnd) -> bool:
     return not end.releases.isdisjoint(HINGES)
 
 
@@ -103,21 +107,19 @@ def warping_remarks(spans: list[Span], joints: list[Joint]) -> tuple[list[str], 
             sources = [shared[i] for i in ending]
             running_on = [i for i in ending if sources.count(shared[i]) > 1]
             if len(running_on) < len(ending):
-                free.append(joint.point)
-            if any(_is_hinged(joint.ends[i]) for i in running_on):
-                hinged.append(joint.point)
+                free.append(joint)
+            if any(is_hinged(joint.ends[i]) for i in running_on):
+                hinged.append(joint)
         elif why := _why_unused(joint.warping, len(joinable), len(ending)):
-            warnings.append(f"The warping given for the joint at {_places([joint.point])} is not used: {why}.")
+            warnings.append(f"The warping given for the joint at {joint.name} is not used: {why}.")
     notes = []
     if free:
         notes.append(
-            f"Warping is free at the ends of members that meet at {_places(free)}. It runs on only through a kink of "
+            f"Warping is free at the ends of members that meet at {places(free)}. It runs on only through a kink of "
             f"up to {LARGEST_KINK:g}° with the webs in one plane; a joint's `warping` changes that."
         )
     if hinged:
-        notes.append(
-            f"Warping runs on through the hinge at {_places(hinged)}. Release warp too if the flanges are cut."
-        )
+        notes.append(f"Warping runs on through the hinge at {places(hinged)}. Release warp too if the flanges are cut.")
     return warnings, notes
 
 
@@ -131,12 +133,7 @@ def _why_unused(warping: str | float, members: int, ends: int) -> str:
     return ""
 
 
-def _places(points: list[Array]) -> str:
-    named = ", ".join(map(_coordinates, points[:_PLACES_NAMED]))
-    more = len(points) - _PLACES_NAMED
+def places(joints: list[Joint]) -> str:
+    named = ", ".join(joint.name for joint in joints[:_PLACES_NAMED])
+    more = len(joints) - _PLACES_NAMED
     return f"{named} and {more:,} more joints" if more > 0 else named
-
-
-def _coordinates(point: Array) -> str:
-    x, y, z = point + 0.0  # which turns -0.0 into 0.0
-    return f"({x:.6g}, {y:.6g}, {z:.6g})"

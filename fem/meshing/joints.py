@@ -37,7 +37,15 @@ class Joint:
     point: Array
     ends: list[MemberEnd] = field(default_factory=list)
     warping: str | float | None = None
+    stiffeners: str | None = None
     bar_ends: list[MemberEnd] = field(default_factory=list)  # of truss members, which are counted apart
+    shell_ends: int = 0  # how many of the members there are shells
+    within_member: bool = False  # whether it only joins two pieces of one member
+
+    @property
+    def name(self) -> str:
+        x, y, z = self.point.round(6) + 0.0  # which turns -0.0 into 0.0
+        return f"({x:.6g}, {y:.6g}, {z:.6g})"
 
 
 def find_joints(spans: list[Span], given: tuple[GivenJoint, ...]) -> tuple[list[Joint], list[str]]:
@@ -63,11 +71,14 @@ def find_joints(spans: list[Span], given: tuple[GivenJoint, ...]) -> tuple[list[
         gaps = real_gaps = _distances(places[others], *line).tolist()
         if offsets[member]:
             real_gaps = _distances(places[others], *np.array(span.member.ends())).tolist()
-        if span.member.truss:  # no arm reaches a bar between its ends
+        along = np.clip((places[others] - span.start) @ span.axes[0], 0.0, span.length)
+        if span.arc:
+            along = span.arc.nearest(places[others])
+            gaps = real_gaps = np.linalg.norm(span.points(along) - places[others], axis=1).tolist()
+        elif span.is_bar:  # no arm reaches a bar between its ends
             gaps = real_gaps
-        for index, gap, real_gap in zip(others, gaps, real_gaps, strict=True):
+        for index, x, gap, real_gap in zip(others, along.tolist(), gaps, real_gaps, strict=True):
             if gap <= tolerance:
-                x = min(max(float((places[index] - span.start) @ span.axes[0]), 0.0), span.length)
                 joints[index].ends.append(MemberEnd(member, x, None))
             elif gap <= _NEAR_MISS * tolerance:
                 warnings.append(
@@ -122,8 +133,9 @@ def _apply(given: GivenJoint, joint: Joint, number: int) -> None:
         raise InputError(
             f"no member passes through {list(given.at)}. Move the joint onto one.", ("joints", number, "at")
         )
-    if given.warping is None:
-        return
-    if joint.warping not in (None, given.warping):
-        raise InputError(f"an earlier joint at {list(given.at)} has other warping. Remove one.", ("joints", number))
-    joint.warping = given.warping
+    for key in ("warping", "stiffeners"):
+        if (value := getattr(given, key)) is None:
+            continue
+        if getattr(joint, key) not in (None, value):
+            raise InputError(f"an earlier joint at {list(given.at)} has other {key}. Remove one.", ("joints", number))
+        setattr(joint, key, value)

@@ -6,10 +6,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from fem.arrays import Array
-from fem.elements.contract import DOF_NAMES
+from fem.elements.contract import DOF_NAMES, ROTATIONS
 from fem.mesh.builder import Builder
 from fem.mesh.loads import CONSTANT, SCALED, LoadCollector
-from fem.mesh.stations import Stations, action, unit_actions
+from fem.mesh.stations import UNIT_ACTIONS, Stations, action, unit_actions
+from fem.model.directions import askew_holds
 from fem.model.loads import LineLoad, Load, PointLoad, SelfWeight
 from fem.model.span import Span, carried
 from fem.model.supports import Support
@@ -21,6 +22,11 @@ ACROSS = np.array([0.0, 1.0, 1.0])
 _AXIAL = action(ALONG)
 _TRANSVERSE = action(ACROSS, ALONG)
 _BENDING = action(moment=ACROSS)
+_MOSTLY = np.sqrt(0.5)  # as the cosine between a direction and the member
+
+
+ASKEW_FORCE = "askew force"
+ASKEW_MOMENT = "askew moment"
 
 
 class Place(NamedTuple):
@@ -43,8 +49,9 @@ class Hold(NamedTuple):
     """One direction of a support."""
 
     place: Place
-    direction: str
+    direction: str  # one of DOF_NAMES, ASKEW_FORCE or ASKEW_MOMENT
     stiffness: float
+    action: Array  # of unit size, in member axes
 
 
 class Bearing(NamedTuple):
@@ -86,16 +93,15 @@ def add_supports(builder: Builder, members: MeshedMembers) -> None:
             by_section.setdefault(members.nearest_x(member, span.at(given.x)), []).append(given)
         for together in by_section.values():
             x = span.at(together[0].x)
-            support = builder.add_support(f"{span.name} at {x:g}", span.start + x * span.axes[0])
+            support = builder.add_support(f"{span.name} at {span.label(x)}", span.points(x))
             left = members.hold_section([hold for given in together for hold in _holds(member, span, given)], support)
             holds += left
             supports += [support] * len(left)
     if not holds:
         return
-    places, directions, stiffnesses = zip(*holds, strict=True)
+    places, _, stiffnesses, in_member_axes = zip(*holds, strict=True)
     axes = np.array([members.spans[place.member].axes for place in places])
-    rows = [DOF_NAMES.index(direction) for direction in directions]
-    actions = unit_actions(axes)[np.arange(len(holds)), rows][:, None]  # (hold, 1, 7): each one's unit action
+    actions = np.array(in_member_axes)[:, None] @ unit_actions(axes)  # (hold, 1, 7)
     stations = members.stations(list(places))
     builder.constraints.hold(stations, actions, np.array(stiffnesses)[:, None], np.array(supports)[:, None])
 
@@ -109,7 +115,16 @@ def _holds(member: int, span: Span, support: Support) -> list[Hold]:
             place = Place(member, x, None, beyond_release=True)
         else:
             place = Place(member, x, support.level_of(direction), whole=not support.holds_its_level(direction))
-        holds.append(Hold(place, direction, stiffness))
+        holds.append(Hold(place, direction, stiffness, UNIT_ACTIONS[DOF_NAMES.index(direction)]))
+    for turns, vector, stiffness in askew_holds(support):
+        whole = support.type is not None or support.level is None
+        if not turns:
+            level = support.level_of("ux" if abs(vector[0]) > _MOSTLY else "uz")
+            holds.append(Hold(Place(member, x, level, whole=whole), ASKEW_FORCE, stiffness, action(np.array(vector))))
+            continue
+        is_released = not released.keys().isdisjoint(ROTATIONS)
+        place = Place(member, x, None, whole=True, beyond_release=is_released)
+        holds.append(Hold(place, ASKEW_MOMENT, stiffness, action(moment=np.array(vector))))
     return holds
 
 

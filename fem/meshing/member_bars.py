@@ -1,6 +1,6 @@
 """Truss members as bars, pinned to the joints of a frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,9 +13,8 @@ from fem.mesh.builder import Builder
 from fem.mesh.loads import LoadCollector
 from fem.mesh.stations import Stations
 from fem.meshing.beam_block import element_axes
-from fem.meshing.beam_stations import MemberBeams
 from fem.meshing.joints import Joint
-from fem.meshing.member_actions import Action, Bearing, Hold, Place
+from fem.meshing.member_actions import ASKEW_FORCE, Action, Bearing, Hold, Place
 from fem.meshing.member_profiles import profiles_of
 from fem.model.loads import LineLoad, PointLoad, SelfWeight
 from fem.model.span import Span
@@ -57,7 +56,7 @@ class MemberBars:
 
     def hold_section(self, holds: list[Hold], support: int) -> list[Hold]:
         """What a support's `type` holds besides has no meaning for a bar, and must not clamp the beams at its joint."""
-        return [hold for hold in holds if hold.direction in TRANSLATIONS]
+        return [hold for hold in holds if hold.direction in (*TRANSLATIONS, ASKEW_FORCE)]
 
 
 def take_out_bar_ends(joints: list[Joint], beams: int, bars: list[Span]) -> None:
@@ -83,8 +82,11 @@ def _has_offset(span: Span, x: float) -> bool:
     return any(span.member.offset_end if x else span.member.offset_start)
 
 
-def add_member_bars(builder: Builder, spans: list[Span], joints: list[Joint], beams: MemberBeams | None) -> MemberBars:
-    nodes = _add_nodes(builder, spans, [joint for joint in joints if joint.bar_ends], beams)
+def add_member_bars(
+    builder: Builder, spans: list[Span], joints: list[Joint], joint_nodes: dict[Joint, int], slack: Array | bool
+) -> MemberBars:
+    """`joint_nodes` has those of the joints at which there are other members."""
+    nodes = _add_nodes(builder, spans, [joint for joint in joints if joint.bar_ends], joint_nodes)
     block = make_bars(
         builder.points,
         nodes,
@@ -94,14 +96,15 @@ def add_member_bars(builder: Builder, spans: list[Span], joints: list[Joint], be
         profiles_of(spans, [np.array([0.0, span.length]) for span in spans]),
         Members(tuple(span.name for span in spans), tuple(span.number for span in spans), np.arange(len(spans) + 1)),
     )
-    return MemberBars(spans, builder.add(block), builder)
+    tension_only = np.array([span.member.tension_only for span in spans])
+    return MemberBars(spans, builder.add(replace(block, tension_only=tension_only, slack=slack)), builder)
 
 
-def _add_nodes(builder: Builder, spans: list[Span], joints: list[Joint], beams: MemberBeams | None) -> Array:
+def _add_nodes(builder: Builder, spans: list[Span], joints: list[Joint], joint_nodes: dict[Joint, int]) -> Array:
     """(member, end)."""
     nodes = np.zeros((len(spans), 2), dtype=int)
     for joint in joints:
-        joint_node = beams.joint_nodes[joint] if beams and joint.ends else int(builder.add_nodes(joint.point)[0])
+        joint_node = joint_nodes[joint] if joint.ends else int(builder.add_nodes(joint.point)[0])
         for end in joint.bar_ends:
             span = spans[end.member]
             node = joint_node

@@ -10,19 +10,28 @@ from fem.arrays import Array
 from fem.elements.beam import Beams
 from fem.elements.contract import WARP
 from fem.elements.line import POINTS, SLOPE, Members
+from fem.errors import InputError
 from fem.mesh.builder import Builder
 from fem.mesh.stations import UNIT_ACTIONS, at_warping
 from fem.meshing.beam_block import make_beams
 from fem.meshing.beam_stations import MemberBeams
-from fem.meshing.joint_links import direct_ends, link_ends
+from fem.meshing.joint_links import direct_ends, link_ends, needs_a_node
 from fem.meshing.joint_warping import shared_warping
 from fem.meshing.joints import Joint
 from fem.meshing.member_profiles import profiles_of
+from fem.model.compact_sections import GeneralSection
 from fem.model.span import Span
 
 
 def add_member_beams(
-    builder: Builder, spans: list[Span], divisions: list[Array], joints: list[Joint], *, stepped: bool, hold_lone: bool
+    builder: Builder,
+    spans: list[Span],
+    divisions: list[Array],
+    joints: list[Joint],
+    *,
+    stepped: bool = False,
+    shear: bool = False,
+    hold_lone: bool = False,
 ) -> MemberBeams:
     """With `hold_lone`, a lone end gets its joint too, since something other than a member may hold that."""
     counts = [len(x) - 1 for x in divisions]
@@ -41,7 +50,9 @@ def add_member_beams(
         for joint in joints
         if joint.ends
     }
-    needing_a_node = {joint: at for joint, at in end_points.items() if hold_lone or len(at) + len(joint.bar_ends) > 1}
+    needing_a_node = {
+        joint: at for joint, at in end_points.items() if hold_lone or joint.shell_ends or needs_a_node(spans, joint)
+    }
     nodes, joint_nodes = _add_nodes(builder, spans, points, needing_a_node)
     warping_labels = np.arange(len(points))
     for joint, at in end_points.items():
@@ -56,9 +67,10 @@ def add_member_beams(
         profiles_of(spans, divisions),
         warping_labels=warping_labels[element_points],
     )
+    if shear:
+        block = replace(block, shear_stiffness=block.shear_modulus[:, None] * _shear_areas(spans, block))
     bedding = _bedding(MemberBeams(spans, block, starts, divisions, builder.dofs))
-    members = Members(tuple(span.name for span in spans), tuple(span.number for span in spans), starts)
-    block = builder.add(replace(block, members=members, stepped=stepped, bedding=bedding))
+    block = builder.add(replace(block, members=_whole_members(spans, starts), stepped=stepped, bedding=bedding))
     released = _hold_joints_warping(builder, block, {joint: warping_labels[at] for joint, at in end_points.items()})
     beyond_ends = {
         node: joint_nodes[joint]
@@ -67,6 +79,26 @@ def add_member_beams(
         if node != joint_nodes[joint] and not end.runs_through  # another joint may land on the same node
     }
     return MemberBeams(spans, block, starts, divisions, builder.dofs, joint_nodes, beyond_ends, released)
+
+
+def _whole_members(spans: list[Span], starts: Array) -> Members:
+    firsts = [i for i, span in enumerate(spans) if not i or span.number != spans[i - 1].number]
+    names, numbers = zip(*((spans[i].name, spans[i].number) for i in firsts), strict=True)
+    return Members(names, numbers, starts[[*firsts, -1]])
+
+
+def _shear_areas(spans: list[Span], block: Beams) -> Array:
+    """(element, yz)."""
+    for span in spans:
+        sections = [segment.section for segment in span.segments if isinstance(segment.section, GeneralSection)]
+        if not all(section.Ay and section.Az for section in sections):
+            raise InputError(
+                f"shear strain needs the shear areas of the general section of member '{span.name}'. Give it Ay and Az."
+            )
+    areas = np.empty((len(block), 2))
+    for family in block.profiles:
+        areas[family.elements] = family.shear_areas()
+    return areas
 
 
 def _add_nodes(

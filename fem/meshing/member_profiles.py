@@ -8,7 +8,8 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.elements.line import Profiles
-from fem.model.span import Segment, Span
+from fem.model.segments import Segment
+from fem.model.span import Span
 from fem.sections.profile import Placed
 
 

@@ -7,13 +7,13 @@ force as shear flow, and an axial force or moment as the stresses of beam theory
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Array, Sparse
-from fem.meshing.wall_mesh import WEB, Outline, WallMesh
-from fem.sections.walls import Walls
+from fem.arrays import Array
+from fem.meshing.outline import WEB
+from fem.meshing.slots import Slots
+from fem.meshing.wall_mesh import WallMesh
 
 UX, UY, UZ, RX, RY, RZ, WARPING = range(7)  # in member axes: a ring's DOFs, of which a node has the first six
 SWAY_AND_TWIST = slice(UY, RX + 1)
@@ -26,28 +26,30 @@ _ACROSS_WALL = 1e-4  # the weight of displacements across a wall, which decide o
 
 @dataclass(frozen=True)
 class Rings:
+    """Nodes are the member's own, which `numbers` gives their numbers in the mesh."""
+
     x: Array
     points: Array  # (node, xyz) in member axes
+    numbers: Array
     axes: Array
-    nodes: Array  # (ring, node). Rings with fewer nodes repeat one
+    nodes: Array  # (ring, slot). An empty slot repeats a node
     is_node: Array  # False for those repeats
-    forms: Array  # (ring, 7, node, 6): the ring's DOFs about the member's line, from its nodes'
-    spine: Array  # (ring, 2): the two nodes whose relative sway is the twist
+    forms: Array  # (ring, 7, slot, 6): the ring's DOFs at x on the member's line, from its nodes'
 
     def nearest(self, x: float | Array) -> Array:
-        return _nearest_ring(np.atleast_1d(x), self.x)
+        return np.rint(np.interp(np.atleast_1d(x), self.x, np.arange(len(self.x)))).astype(int)
 
     def to_global(self, forms: Array) -> Array:
         """Forms whose last axis runs over vectors in member axes, for the same in global axes."""
         return (forms.reshape(-1, 3) @ self.axes).reshape(forms.shape)
 
-    def corner_nodes(self, walls: Walls, corners: tuple[int, ...]) -> Array:
-        """(ring, corner): the nodes at these points of the walls."""
-        return _corner_nodes(self.points, self.x, walls, corners)
+    def is_square(self, ring: int) -> bool:
+        """Whether it lies square to the member, as those in a mitre do not."""
+        return bool(np.ptp(self.points[self.nodes[ring], UX]) <= 1e-9 * np.ptp(self.x))
 
     def lumped(self, low: float, high: float, intensity: Callable[[Array], Array]) -> Array:
         """Each ring's share of something per length that is linear between rings. Its total and moment are exact."""
-        ends = self.x.clip(low, high)
+        ends = np.r_[low, self.x[1:-1].clip(low, high), high]
         covered = np.diff(ends)[:, None]
         x = ends[:-1, None] + covered * _GAUSS
         towards_next = (x - self.x[:-1, None]) / np.diff(self.x)[:, None]
@@ -57,135 +59,75 @@ class Rings:
         shares[1:] += np.einsum("eg,eg...->e...", covered / 2 * towards_next, values)
         return shares
 
-    def rigid_part(self, translations: Array, size: int) -> tuple[Sparse, Sparse]:
-        """`spread` and `fit`, where spread @ fit @ u is the sections' sway and twist, as translations of all nodes.
 
-        `translations` has the DOFs (node, xyz) of a mesh with `size` in all.
-        """
-        from scipy.sparse import csr_array
+def find_rings(mesh: WallMesh, slots: Slots, axes: Array, numbers: Array) -> Rings:
+    is_node = mesh.ring_nodes >= 0
+    nodes = np.where(is_node, mesh.ring_nodes, mesh.ring_nodes[:, :1])
+    from_line = mesh.points[nodes]
+    from_line[..., UX] -= mesh.x[:, None]
+    sections = slots.outline.at(mesh.x)
+    above_shear_centre = from_line[..., UZ] - sections.constants().zs[:, None]
+    omega = slots.spread(sections.profile.omega(), mesh.x) - slots.beside_web(mesh.x) * above_shear_centre
 
-        count = len(self.x)
-        unknowns = np.arange(3 * count).reshape(count, 3)  # each ring's v, w and θ
-        values = self.to_global(self.forms[:, SWAY_AND_TWIST, :, :RX])
-        rows, columns = np.broadcast_arrays(unknowns[..., None, None], translations[self.nodes][:, None])
-        fit = csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=(unknowns.size, size))
-
-        motion = np.zeros((len(self.points), 3, 3))  # (node, v w θ, xyz)
-        motion[..., _IN_PLANE] = _in_plane_motion(self.points[:, _IN_PLANE])
-        motion = self.to_global(motion)
-        place = np.interp(self.points[:, UX], self.x, np.arange(count))  # a node may lie between two rings
-        before = np.minimum(place.astype(int), count - 2)
-        spread = csr_array((size, unknowns.size))
-        for ring, share in ((before, before + 1 - place), (before + 1, place - before)):
-            rows, columns = np.broadcast_arrays(translations[:, None], unknowns[ring, :, None])
-            values = motion * share[:, None, None]
-            spread = spread + csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=spread.shape)
-        return spread, fit
+    edges, thickness = ring_edges(mesh, slots)
+    by_edge = _fitted_forms(from_line[:, edges], omega[:, edges], thickness)
+    forms = np.zeros((slots.count, len(mesh.x), 7, 6))
+    np.add.at(forms, edges, np.moveaxis(by_edge, 0, 2))
+    return Rings(mesh.x, mesh.points, numbers, axes, nodes, is_node, forms.transpose(1, 2, 0, 3))
 
 
-class _Edges(NamedTuple):
-    """The sides of elements that lie in rings."""
-
-    nodes: Array  # (edge, end)
-    ring: Array
-    wall: Array
-
-
-def find_rings(mesh: WallMesh, outline: Outline, axes: Array) -> Rings:
-    walls = outline.walls(mesh.x)
-    spine = _corner_nodes(mesh.points, mesh.x, walls, outline.profile.spine)
-    edges = _ring_edges(mesh, spine)
-    yz = mesh.points[edges.nodes, _IN_PLANE]
-    omega = _omega_at(yz, edges, walls, outline.at(mesh.x).profile.omega())
-    by_node = _fitted_forms(edges, yz, omega, walls.t[edges.ring, edges.wall], len(mesh.points))
-    nodes, is_node = _nodes_by_ring(edges)
-    forms = (by_node[nodes] * is_node[..., None, None]).swapaxes(1, 2)
-    return Rings(mesh.x, mesh.points, axes, nodes, is_node, forms, spine)
-
-
-def _ring_edges(mesh: WallMesh, spine: Array) -> _Edges:
-    quads, *_ = mesh.cells
-    corners = quads.nodes[quads.regular]
-    sides = np.sort(np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1), axis=-1).reshape(-1, 2)
-    wall = np.repeat(quads.wall[quads.regular], 4)
-    ring = _nearest_ring(mesh.points[:, UX], mesh.x)[sides]
-    in_ring = np.flatnonzero(ring[:, 0] == ring[:, 1])
-    _, once = np.unique(sides[in_ring] @ [len(mesh.points), 1], return_index=True)
-    kept = in_ring[once]
+def ring_edges(mesh: WallMesh, slots: Slots) -> tuple[Array, Array]:
+    """The slots (edge, end) of the sides of elements that lie in rings, and their thickness (ring, edge), if any."""
+    either_side = np.pad(mesh.thickness > 0, ((1, 1), (0, 0)))
+    is_meshed = either_side[1:] | either_side[:-1]  # (ring, strip)
+    at_rings = slots.thicknesses(mesh.x, slots.outline.x[-1])
+    edges = [np.column_stack([strip[:-1], strip[1:]]) for strip in slots.strips]
+    thickness = np.repeat(at_rings * is_meshed, [len(own) for own in edges], axis=1)
     # Where free meshing has the web, one edge between its ends stands for it.
-    webless = np.setdiff1d(np.arange(len(mesh.x)), ring[kept[wall[kept] == WEB], 0])
-    return _Edges(
-        nodes=np.concatenate([sides[kept], spine[webless]]),
-        ring=np.r_[ring[kept, 0], webless],
-        wall=np.r_[wall[kept], np.full(len(webless), WEB)],
-    )
+    whole_web = slots.strips[WEB][None, [0, -1]]
+    return np.concatenate([*edges, whole_web]), np.c_[thickness, at_rings[:, WEB] * ~is_meshed[:, WEB]]
 
 
-def _nodes_by_ring(edges: _Edges) -> tuple[Array, Array]:
-    nodes, first = np.unique(edges.nodes, return_index=True)
-    ring = edges.ring[first // 2]
-    counts = np.bincount(ring)[:, None]
-    columns = np.arange(counts.max())
-    starts = np.cumsum(counts)[:, None] - counts
-    return nodes[np.argsort(ring, kind="stable")][starts + np.minimum(columns, counts - 1)], columns < counts
+def in_plane_motion(from_line: Array) -> Array:
+    """(..., 7, yz): what a ring's DOFs do to these points, across the member."""
+    x, y, z = np.moveaxis(from_line, -1, 0)
+    motion = np.zeros((*x.shape, 7, 2))
+    sway, lift = np.moveaxis(motion, -1, 0)
+    sway[..., UY] = lift[..., UZ] = 1.0
+    sway[..., RX] = -z
+    lift[..., RX] = y
+    sway[..., RZ] = x
+    lift[..., RY] = -x
+    return motion
 
 
-def _omega_at(yz: Array, edges: _Edges, walls: Walls, omega: Array) -> Array:
-    """At the edges' ends, from ω at the points of the walls."""
-    first, second = np.array(walls.ends)[edges.wall].T
-    start = np.stack([walls.y, walls.z], axis=-1)[edges.ring, first, None]
-    share = np.linalg.norm(yz - start, axis=-1) / walls.widths()[edges.ring, edges.wall, None]
-    return omega[edges.ring, first, None] * (1 - share) + omega[edges.ring, second, None] * share
+def _fitted_forms(from_line: Array, omega: Array, t: Array) -> Array:
+    """(ring, edge, end, 7, 6): (Mᵀ W M)⁻¹ Mᵀ W, where M gives the nodes' motion from their ring's, and W weighs it.
 
-
-def _nearest_ring(x: Array, rings: Array) -> Array:
-    return np.rint(np.interp(x, rings, np.arange(len(rings)))).astype(int)
-
-
-def _corner_nodes(points: Array, x: Array, walls: Walls, corners: tuple[int, ...]) -> Array:
-    ring = _nearest_ring(points[:, UX], x)
-    nodes = {}
-    for corner in set(corners):
-        place = np.stack([x, walls.y[:, corner], walls.z[:, corner]], axis=1)
-        nearest_first = np.lexsort((np.linalg.norm(points - place[ring], axis=1), ring))
-        nodes[corner] = nearest_first[np.searchsorted(ring[nearest_first], np.arange(len(x)))]
-    return np.stack([nodes[corner] for corner in corners], axis=1)
-
-
-def _in_plane_motion(yz: Array) -> Array:
-    """(..., v w θ, yz): what a section's sway and twist do to these points."""
-    y, z = np.moveaxis(yz, -1, 0)
-    one = np.ones_like(y)
-    return np.moveaxis(np.array([[one, 0 * one], [0 * one, one], [-z, y]]), (0, 1), (-2, -1))
-
-
-def _fitted_forms(edges: _Edges, yz: Array, omega: Array, t: Array, node_count: int) -> Array:
-    """(node, 7, 6): (Mᵀ W M)⁻¹ Mᵀ W, where M gives the nodes' motion from their ring's, and W weighs it by area."""
-    run = yz[:, 1] - yz[:, 0]
-    width = np.linalg.norm(run, axis=1)
-    tangent = run / width[:, None]
-    along_wall = (tangent[:, :, None] * tangent[:, None])[:, None]
+    The weights are areas. They take every ring as square, so that a moment stays a set of axial forces in a mitre too.
+    """
+    run = from_line[..., 1, _IN_PLANE] - from_line[..., 0, _IN_PLANE]
+    width = np.linalg.norm(run, axis=-1)
+    tangent = run / np.where(width > 0, width, 1.0)[..., None]
+    along_wall = (tangent[..., :, None] * tangent[..., None, :])[:, :, None]
     across_wall = np.eye(2) - along_wall
-    area = (t * width)[:, None, None, None]
-    motion, weighted = np.zeros((2, len(t), 2, 7, 6))  # Mᵀ and Mᵀ W, at each edge's two ends
+    area = (t * width)[..., None, None, None]
+    motion, weighted = np.zeros((2, *t.shape, 2, 7, 6))  # Mᵀ and Mᵀ W, at each edge's two ends
 
-    in_plane = _in_plane_motion(yz)
-    motion[:, :, SWAY_AND_TWIST, _IN_PLANE] = in_plane
-    weighted[:, :, SWAY_AND_TWIST, _IN_PLANE] = area / 2 * in_plane @ (along_wall + _ACROSS_WALL * across_wall)
+    motion[..., _IN_PLANE] = in_plane_motion(from_line)
+    in_plane = motion[..., SWAY_AND_TWIST, _IN_PLANE]
+    weighted[..., SWAY_AND_TWIST, _IN_PLANE] = area / 2 * in_plane @ (along_wall + _ACROSS_WALL * across_wall)
 
-    y, z = np.moveaxis(yz, -1, 0)
+    _, y, z = np.moveaxis(from_line, -1, 0)
     axial = np.stack([np.ones_like(omega), z, -y, -omega], axis=-1)
-    motion[:, :, _AXIAL, UX] = axial
-    weighted[:, :, _AXIAL, UX] = area[..., 0] * (2 * axial + axial[:, ::-1]) / 6  # exact for linear fields
+    motion[..., _AXIAL, UX] = axial
+    weighted[..., _AXIAL, UX] = area[..., 0] * (2 * axial + axial[:, :, ::-1]) / 6  # exact for linear fields
 
     # A wall's own bending, which is all that a flat bar has about its weak axis.
-    motion[:, :, _BENDING, _BENDING] = np.eye(2)
-    weighted[:, :, _BENDING, _BENDING] = area / 24 * (t**2)[:, None, None, None] * along_wall
+    motion[..., _BENDING, _BENDING] = np.eye(2)
+    weighted[..., _BENDING, _BENDING] = area / 24 * (t**2)[..., None, None, None] * along_wall
 
-    normal_matrix = np.zeros((edges.ring.max() + 1, 7, 7))
-    np.add.at(normal_matrix, edges.ring, (weighted @ motion.swapaxes(-1, -2)).sum(1))
+    normal_matrix = (weighted @ motion.swapaxes(-1, -2)).sum((1, 2))
     unwarped = normal_matrix[:, WARPING, WARPING] == 0
     normal_matrix[unwarped, WARPING, WARPING] = 1.0
-    forms = np.zeros((node_count, 7, 6))
-    np.add.at(forms, edges.nodes, np.linalg.inv(normal_matrix)[edges.ring, None] @ weighted)
-    return forms
+    return np.linalg.inv(normal_matrix)[:, None, None] @ weighted

@@ -10,8 +10,8 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.meshing.rings import RX, UX, UY, UZ, Rings
-from fem.meshing.wall_mesh import Outline
-from fem.sections.flanges import SECTION, bears_on, find_flanges
+from fem.meshing.slots import Slots
+from fem.sections.flanges import SECTION, bears_on
 
 _ROOTS = slice(0, 2)
 _TIPS = slice(2, 4)
@@ -40,15 +40,17 @@ class Seat:
 
 
 class Seats:
-    def __init__(self, outline: Outline, rings: Rings) -> None:
+    def __init__(self, slots: Slots, rings: Rings) -> None:
         self.rings = rings
+        self.outline = outline = slots.outline
+        self._strips = slots.strips
         self.constants = outline.constants(rings.x)
         self.walls = outline.walls(rings.x)
-        self.flanges = find_flanges(outline.walls(np.array(rings.x[-1] / 2)))
+        self.flanges = outline.flanges()
         # By what is borne on. The whole section's sway and twist are those of its spine.
-        self._nodes = np.tile(rings.spine, (SECTION + 1, 1, 2))
+        self._nodes = np.tile(rings.nodes[:, outline.profile.spine], (SECTION + 1, 1, 2))
         for on, flange in enumerate(self.flanges):
-            self._nodes[on] = rings.corner_nodes(self.walls, (*flange.roots, *flange.tips))
+            self._nodes[on] = rings.nodes[:, [*flange.roots, *flange.tips]]
         self._twists = np.stack([self._twist_form(nodes) for nodes in self._nodes])
 
     def _twist_form(self, nodes: Array) -> Array:
@@ -89,8 +91,8 @@ class Seats:
         return on != SECTION and bool(self.flanges[on].walls)
 
     def on_flange(self, rings: Array, on: int) -> Array:
-        """(ring, node): which of `Rings.nodes` lie across this flange."""
-        level = self.walls.z[rings, self.flanges[on].roots[0]]
-        tolerance = 1e-5 * np.ptp(self.walls.z[rings], axis=1)
-        heights = self.rings.points[self.rings.nodes[rings], UZ]
-        return self.rings.is_node[rings] & (np.abs(heights - level[:, None]) < tolerance[:, None])
+        """(ring, slot): which of `Rings.nodes` lie across this flange."""
+        flange = self.flanges[on]
+        slots = np.concatenate([flange.tips, *(self._strips[wall] for wall in flange.walls)])
+        nodes = self.rings.nodes[rings]
+        return self.rings.is_node[rings] & (nodes[:, :, None] == nodes[:, None, slots]).any(2)

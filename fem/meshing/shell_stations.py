@@ -15,7 +15,8 @@ from fem.elements.contract import DOF_NAMES, MOVE, ROTATIONS, TRANSLATIONS, TURN
 from fem.mesh.builder import Builder
 from fem.mesh.loads import LoadCollector
 from fem.mesh.stations import Arms, Rotations, Stations, action, unit_actions
-from fem.meshing.member_actions import ACROSS, ALONG, Action, Bearing, Hold, Place
+from fem.meshing.couplings import follow_in_the_mean, follow_rigidly
+from fem.meshing.member_actions import ACROSS, ALONG, ASKEW_FORCE, ASKEW_MOMENT, Action, Bearing, Hold, Place
 from fem.meshing.rings import RX, RY, RZ, SWAY_AND_TWIST, UX, UY, UZ
 from fem.meshing.seats import Seat, Seats
 from fem.model.loads import DEFAULT_BEARING, LineLoad, PointLoad, SelfWeight
@@ -49,6 +50,7 @@ class ShellStations:
         self.seats = seats
         self.rings = seats.rings
         self.notes: list[str] = []
+        self.beyond_ends: dict[int, int] = {}  # from an end's ring to its joint's node, where a release parts them
         self._directions = unit_actions(span.axes)
 
     def nearest_x(self, member: int, x: float) -> float:
@@ -70,6 +72,11 @@ class ShellStations:
         arms, per_torque = self._arms_beyond_ring(rings, seat.point)
         on_flange = seat.on != SECTION
         of_ring[on_flange, SWAY_AND_TWIST] = 0.0
+        # In a mitre, the nodes may lie some way along the member from the place that is meant.
+        own_x = np.where(on_flange, self.rings.points[seat.nodes[:, 0], UX], self.rings.x[rings])
+        beyond = np.where(np.abs(place.x - own_x) > self.span.hair, place.x - own_x, 0.0)[:, None, None]
+        of_ring[:, UY] += beyond * of_ring[:, RZ]
+        of_ring[:, UZ] -= beyond * of_ring[:, RY]
         of_seat[~on_flange] = 0.0
         arms[on_flange] = seat.arm[on_flange]
         per_torque[on_flange] = 0.0
@@ -113,7 +120,7 @@ class ShellStations:
         return np.stack([0 * y, y - of_fy + z * of_torque, z - of_fz - y * of_torque], axis=1), -of_torque
 
     def _dofs(self, nodes: Array) -> Array:
-        return self.builder.dofs.of(nodes, TRANSLATIONS + ROTATIONS).reshape(len(nodes), -1)
+        return self.builder.dofs.of(self.rings.numbers[nodes], TRANSLATIONS + ROTATIONS).reshape(len(nodes), -1)
 
     def _in_global(self, forms: Array) -> Array:
         """(..., node · 6) of forms (..., node, 6) in member axes."""
@@ -131,18 +138,18 @@ class ShellStations:
         length = min(load.bearing or DEFAULT_BEARING, self.span.length)
         if load.bearing is None and ((force * ACROSS).any() or (moment * ALONG).any()):
             self.notes.append(
-                f"The point load at x = {x:g} bears on the {FLANGE_NAMES[on]} of the section over "
-                f"{length:g} mm. Give it a `bearing` for another length."
+                f"The point load at x = {self.span.label(x)} bears on the {FLANGE_NAMES[on]} of the section "
+                f"over {length:g} mm. Give it a `bearing` for another length."
             )
         low = min(max(x - length / 2, 0.0), self.span.length - length)  # at an end, it lies inside the member
         shares = self.rings.lumped(low, low + length, np.ones_like) / length
-        return Bearing(self.rings.x[shares > 0], shares[shares > 0])
+        return Bearing(self.rings.x[shares != 0], shares[shares != 0])
 
     def distribute(self, loads: LoadCollector, member: int, load: LineLoad | SelfWeight) -> list[Action]:
         span = self.span
         rings = self.rings
         if isinstance(load, SelfWeight):
-            volumes = rings.lumped(0.0, span.length, lambda x: np.interp(x, rings.x, self.seats.constants.A))
+            volumes = rings.lumped(0.0, span.length, lambda x: self.seats.outline.constants(x).A)
             weights = span.material.unit_weight() * volumes[:, None] * (span.axes @ load.gravity)
             return [Action(Place(member, rings.x, "centroid", whole=True), action(weights))]
         forces = rings.lumped(*span.between(load.x), lambda x: span.intensity(load, x))
@@ -157,6 +164,11 @@ class ShellStations:
         if not holds:
             return holds
         ring = self.rings.nearest(holds[0].place.x)
+        for hold in holds:
+            if hold.place.beyond_release and hold.direction != "warp" and ring[0] in self.beyond_ends:
+                joint = self.builder.stations(self.beyond_ends[ring[0]])
+                self.builder.constraints.hold(joint, hold.action[None] @ self._directions, hold.stiffness, support)
+        holds = [hold for hold in holds if not hold.place.beyond_release]
         borne_on = [self._borne_on(hold.place, ring) for hold in holds]
         rigid: list[set[str]] = [set() for _ in range(SECTION + 1)]
         for hold, on in zip(holds, borne_on, strict=True):
@@ -164,6 +176,11 @@ class ShellStations:
                 rigid[on].add(hold.direction)
         whole = next((held for held in (frozenset(DOF_NAMES), _FORK) if held <= rigid[SECTION]), frozenset())
         seated = [on for on in range(len(self.seats.flanges)) if rigid[on] >= _FLAT_BEARING]
+        is_askew_fork = rigid[SECTION] & {"rx", ASKEW_MOMENT} and ASKEW_FORCE in rigid[SECTION] and not whole
+        if is_askew_fork or (whole and not self.rings.is_square(ring[0])):
+            x = float(self.rings.x[ring[0]])
+            self.attach(x, int(self.builder.add_nodes(self.span.points(x))[0]), keeps_shape=True)
+            return holds
         if whole:
             self._hold_nodes(ring, self.rings.is_node[ring], whole, support)
         else:
@@ -180,7 +197,23 @@ class ShellStations:
 
     def _hold_nodes(self, ring: Array, chosen: Array, directions: frozenset[str], support: int) -> None:
         actions = self._directions[:WARP][[name in directions for name in DOF_NAMES[:WARP]]]
-        self.builder.constraints.hold(self.builder.stations(self.rings.nodes[ring][chosen]), actions, support=support)
+        self.builder.constraints.hold(self.builder.stations(self._numbers(ring, chosen)), actions, support=support)
+
+    def _numbers(self, ring: Array, chosen: Array) -> Array:
+        return self.rings.numbers[np.unique(self.rings.nodes[ring][chosen])]
+
+    def attach(self, x: float, node: int, keeps_shape: bool, level: float | None = None) -> None:
+        """Makes the section, or the flange at a `level`, follow a node. It does so in the mean, and can warp."""
+        directions = self._directions[:WARP]
+        if keeps_shape:
+            ring = self.rings.nearest(x)
+            follow_rigidly(
+                self.builder, self._numbers(ring, self.rings.is_node[ring]), node, directions[SWAY_AND_TWIST]
+            )
+            directions = directions[[UX, RY, RZ]]
+            level = None
+        station = self.stations([Place(0, x, level, whole=level is None)])
+        follow_in_the_mean(self.builder, station, node, directions)
 
     def add_restraint(self, restraint: Restraint, support: int) -> None:
         """Springs at every ring, and a shear panel between each two."""

@@ -1,12 +1,10 @@
-"""gmsh meshes the mid-surfaces of a member's walls and stiffeners, in member axes.
+"""Maps quadrilaterals onto the mid-surfaces of a member's walls and stiffeners, in member axes.
 
-The member is cut into bays at its marks: the places where something starts, ends or acts. Each wall of each bay is
-one mapped surface, except that the web round an opening is meshed freely.
+The mesh is a row of rings, each with a node in every slot. There is a ring at every mark: a place where something
+starts, ends or acts. A bay lies between two rings. Only the web round an opening is meshed freely.
 """
 
-import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,256 +12,202 @@ import numpy as np
 from fem import limits
 from fem.arrays import Array
 from fem.errors import InputError
-from fem.meshing import gmsh_session
-from fem.meshing.wall_drawing import WEB, WEB_ENDS, WallDrawing
-from fem.model.member import Opening
-from fem.model.span import Segment, Span
-from fem.sections.constants import Constants
-from fem.sections.profile import Placed
-from fem.sections.walls import Walls
+from fem.meshing.openings import Patch, find_patches, mesh_patch
+from fem.meshing.outline import WEB, Outline
+from fem.meshing.ring_positions import Cuts, RingPositions, corners, ring_positions, with_corners
+from fem.meshing.slots import Slots
+from fem.model.span import Span
+from fem.sections.haunched_profile import MIDDLE_FLANGE, TEE_WEB
 
-STIFFENER = -1  # in place of a wall's number
-# The pairs of top and bottom walls that a stiffener joins.
-_STIFFENED = {"I": ((1, 3), (2, 4)), "channel": ((1, 2),)}
-_WITH_WEB = ("I", "channel", "Z", "lipped_C", "tee", "rectangle")
-_MANY_WALLS = 16  # so many are the facets of a curve, and each may be one element wide
-
-
-class Transition(NamedTuple):
-    """The short taper that stands for a step of the section."""
-
-    x: float
-    length: float
+# The cells that a transverse stiffener fills: each one's upper outstand, its lower one, and its web.
+STIFFENED = {
+    "I": ((1, 3, WEB), (2, 4, WEB)),
+    "haunched I": ((1, 3, WEB), (2, 4, WEB), (3, 6, TEE_WEB), (4, 7, TEE_WEB)),
+    "channel": ((1, 2, WEB),),
+}
+X, Y, Z = range(3)
 
 
-class Outline:
-    """The section along the member. A step becomes a short transition, because walls must join."""
-
-    def __init__(self, span: Span, transition: float) -> None:
-        segments = span.segments
-        self.profile = segments[0].profile
-        if self.profile.shape == "general" or len({segment.profile.family for segment in segments}) > 1:
-            raise InputError(
-                "the shell method needs the plates of one shape along the whole member; "
-                "a general section has none. Give such a shape, or use the beam method."
-            )
-        starts = [segment.x0 for segment in segments]
-        ends = [segment.x1 for segment in segments]
-        self.steps: list[Transition] = []
-        for i, (before, after) in enumerate(pairwise(segments)):
-            if length := _transition_length(before, after, transition):
-                ends[i] = after.x0 - length / 2
-                starts[i + 1] = after.x0 + length / 2
-                self.steps.append(Transition(after.x0, length))
-        stretches = np.stack([starts, ends], axis=1)
-        sections = [segment.at(x) for segment, x in zip(segments, stretches, strict=True)]
-        self.x = stretches.ravel()  # the section varies linearly between these places
-        self._dimensions = np.concatenate([placed.profile.dimensions for placed in sections], axis=1)
-        self._origin = np.concatenate([placed.origin for placed in sections])
-
-    def at(self, x: Array) -> Placed:
-        dimensions = np.array([np.interp(x, self.x, row) for row in self._dimensions])
-        origin = np.stack([np.interp(x, self.x, column) for column in self._origin.T], axis=-1)
-        return Placed(self.profile.resized(dimensions), origin)
-
-    def walls(self, x: Array) -> Walls:
-        return self.at(x).walls()
-
-    def constants(self, x: Array) -> Constants:
-        return self.at(x).constants()
-
-
-def _transition_length(before: Segment, after: Segment, least: float) -> float:
-    """0 where the section runs on. A transition takes no more than a quarter of either segment."""
-    resizing = after.dimensions[0] - before.dimensions[-1]
-    shift = after.origin[0] - before.origin[-1]
-    jump = np.abs(np.concatenate([resizing, shift])).max()
-    if not jump > 1e-9:
-        return 0.0
-    return min(max(jump, least), (before.x1 - before.x0) / 2, (after.x1 - after.x0) / 2)
-
-
-class WallElements(NamedTuple):
-    """The quadrilaterals, or the triangles."""
-
+class Cells(NamedTuple):
     nodes: Array
-    wall: Array  # or STIFFENER
     thickness: Array
-    regular: Array  # whether the element lies between two rings
 
 
 @dataclass(frozen=True)
 class WallMesh:
     points: Array
-    cells: list[WallElements]  # quadrilaterals, and triangles if there are any
-    x: Array  # the rings: the cross-sections that have nodes all round
+    quads: Cells
+    triangles: Cells
+    x: Array  # of the rings
+    ring_of_point: Array  # 2.5 is half way between rings 2 and 3
+    ring_nodes: Array  # (ring, slot); -1 where a slot is empty
+    thickness: Array  # (bay, strip); zero where a strip has no mapped elements
     warnings: list[str]
 
 
-class _Patch(NamedTuple):
-    """An opening, and the stretch of web round it that is meshed freely."""
-
-    opening: Opening
-    x: float
-    start: float
-    end: float
-
-
-class _Surface(NamedTuple):
-    tag: int
-    wall: int
-    regular: bool
-    thickness: float = 0.0  # of a stiffener; a wall's comes from the section
-
-
-def element_counts(outline: Outline, across: float) -> list[int]:
-    """Across each wall."""
-    widths = outline.walls(outline.x).widths().max(0)
-    fewest = 1 if len(widths) > _MANY_WALLS else 2
-    return [max(fewest, _count(width, across)) for width in widths.tolist()]
-
-
-def _count(length: float, size: float) -> int:
-    return math.ceil(length / size - 1e-6)  # round-off must not add an element
-
-
-def mesh_walls(span: Span, outline: Outline, counts: list[int], along: float) -> WallMesh:
-    """`counts` has the elements across each wall, and `along` is their greatest length."""
-    limits.check_elements(sum(counts) * span.length / along)
-    stiffener_places = [span.at(stiffener.x) for stiffener in span.member.stiffeners]
-    if stiffener_places and outline.profile.shape not in _STIFFENED:
+def mesh_walls(span: Span, slots: Slots, along: float, cuts: Cuts = (None, None)) -> WallMesh:
+    """`along` is the elements' greatest length."""
+    outline = slots.outline
+    limits.check_elements(sum(len(strip) - 1 for strip in slots.strips) * span.length / along)
+    if span.member.stiffeners and outline.profile.shape not in STIFFENED:
         raise InputError(f"stiffeners need an I or a channel, not a {outline.profile.shape} section. Remove them.")
-    marks = span.marks((*stiffener_places, *outline.x.tolist()))
-    patches = _patches(span, outline, marks)
-    patch_ends = [x for patch in patches for x in (patch.start, patch.end)]
-    marks = span.marks((*marks, *patch_ends))
-    per_bay = [max(1, _count(end - start, along)) for start, end in pairwise(marks)]
+    marks, patches = _marks(span, slots, along, cuts)
+    rings = ring_positions(marks, cuts, span.length, along)
+    thickness = slots.thicknesses((rings.x[1:] + rings.x[:-1]) / 2, span.length)
+    if outline.profile.shape == "haunched I":
+        _end_middle_flange_at_box(thickness, rings, cuts)
 
-    patch_in_bay = {_nearest(marks, patch.start): patch for patch in patches}
-    thinnest_first = sorted(span.member.stiffeners, key=lambda stiffener: stiffener.t)
-    thickness_at_mark = {_nearest(marks, span.at(stiffener.x)): stiffener.t for stiffener in thinnest_first}
+    drawing = _Drawing(slots, rings)
+    for patch in patches:
+        first, last = (int(np.abs(rings.x - x).argmin()) for x in (patch.start, patch.end))
+        drawing.add_opening(patch, first, last)
+        thickness[first:last, WEB] = 0.0
+    drawing.add_strips(thickness)
+    plates, warnings = _plates(span, rings, cuts)
+    for ring, plate in plates.items():
+        drawing.add_stiffener(ring, plate)
+
+    quads, triangles = drawing.cells()
+    used = np.unique(np.r_[quads.nodes.ravel(), triangles.nodes.ravel()])
+    number = np.full(len(drawing.points), -1)
+    number[used] = np.arange(len(used))
+    return WallMesh(
+        points=drawing.points[used],
+        quads=quads._replace(nodes=number[quads.nodes]),
+        triangles=triangles._replace(nodes=number[triangles.nodes]),
+        x=rings.x,
+        ring_of_point=drawing.ring_of_point[used],
+        ring_nodes=number[drawing.ring_nodes],
+        thickness=thickness,
+        warnings=warnings,
+    )
+
+
+def _marks(span: Span, slots: Slots, along: float, cuts: Cuts) -> tuple[list[float], list[Patch]]:
+    stiffeners = [span.at(stiffener.x) for stiffener in span.member.stiffeners]
+    marks = span.marks((*stiffeners, *slots.outline.x.tolist(), *slots.flat_ends()))
+    marks = with_corners(marks, cuts, along)
+    if not span.member.openings:
+        return marks, []
+    _, inner_start, inner_end, _ = corners(cuts, span.length)
+    first, last = (int(np.abs(np.array(marks) - x).argmin()) for x in (inner_start, inner_end))
+    patches = find_patches(span, slots.outline, marks[first : last + 1])
+    for x in (x for patch in patches for x in (patch.start, patch.end)):
+        if np.abs(np.array(marks) - x).min() > span.hair:
+            marks.append(x)
+    return sorted(marks), patches
+
+
+def _end_middle_flange_at_box(thickness: Array, rings: RingPositions, cuts: Cuts) -> None:
+    first, last = rings.corner_rings
+    for cut, bays in zip(cuts, (slice(first), slice(last, None)), strict=True):
+        if cut and cut.box_plate:
+            thickness[bays, MIDDLE_FLANGE] = 0.0
+
+
+def _plates(span: Span, rings: RingPositions, cuts: Cuts) -> tuple[dict[int, float], list[str]]:
+    """The thickness of the transverse stiffener at each ring that has one, and warnings."""
+    own = [(int(np.abs(rings.x - span.at(given.x)).argmin()), given.t) for given in span.member.stiffeners]
     warnings = []
-    if len(thickness_at_mark) < len(stiffener_places):
+    if len(dict(own)) < len(own):
         warnings.append("Several stiffeners stand at one place, and only the thickest is used. Give one there.")
-
-    with gmsh_session.session() as gmsh:
-        drawing = WallDrawing(gmsh, outline.walls(np.array(marks)), marks, counts, per_bay)
-        surfaces = _draw_walls(drawing, len(per_bay), len(counts), patch_in_bay)
-        surfaces += _draw_stiffeners(drawing, outline.profile.shape, thickness_at_mark)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.Smoothing", 5 if patches else 0)
-        gmsh_session.generate(gmsh)
-        points, blocks = _read_mesh(gmsh, surfaces, outline)
-
-    ring_of_mark = np.cumsum([0, *per_bay])
-    ring_x = np.interp(np.arange(sum(per_bay) + 1), ring_of_mark, marks)
-    return WallMesh(points, blocks, ring_x, warnings)
+    of_joints = []
+    for cut, corner_ring, end_ring in zip(cuts, rings.corner_rings, (0, len(rings.x) - 1), strict=True):
+        if cut:
+            of_joints += [(corner_ring, cut.box_plate), (end_ring, cut.mitre_plate)]
+    thinnest_first = sorted(own + of_joints, key=lambda plate: plate[1])
+    return {ring: thickness for ring, thickness in thinnest_first if thickness}, warnings
 
 
-def _nearest(marks: list[float], x: float) -> int:
-    return int(np.abs(np.array(marks) - x).argmin())
+class _Drawing:
+    """Collects points and quadrilaterals. Where nodes coincide they are one, so a quadrilateral may collapse."""
+
+    def __init__(self, slots: Slots, rings: RingPositions) -> None:
+        self._slots = slots
+        self._x = rings.x
+        at_slots, height = _slot_points(slots, rings)
+        self.points = at_slots.reshape(-1, 3)
+        self.ring_of_point = np.repeat(np.arange(len(rings.x), dtype=float), slots.count)
+        self.ring_nodes = np.arange(len(self.points)).reshape(len(rings.x), slots.count)
+        self._quads: list[Cells] = []
+        self._join_inner_corners(rings, height)
+        if slots.outline.profile.shape == "haunched I":
+            self._join_absent_tee()
+
+    def _join_inner_corners(self, rings: RingPositions, height: Array) -> None:
+        """The rings of a fan share the nodes of the flange that has stopped."""
+        for x, level in zip(rings.of_flanges.T, (0.0, 1.0), strict=True):
+            first_there = x.searchsorted(x)
+            on_flange = np.abs(height - level) < 1e-9
+            self.ring_nodes = np.where(on_flange, self.ring_nodes[first_there], self.ring_nodes)
+
+    def _join_absent_tee(self) -> None:
+        strips = self._slots.strips
+        nodes = self.ring_nodes
+        stem = self.points[nodes[:, strips[TEE_WEB]], Z]
+        absent = np.flatnonzero(np.ptp(stem, axis=1) < 1e-6 * np.ptp(self.points[:, Z]))[:, None]
+        nodes[absent, strips[TEE_WEB]] = nodes[absent, strips[TEE_WEB][0]]
+        for own, of_tee in zip(MIDDLE_FLANGE, (TEE_WEB + 1, TEE_WEB + 2), strict=True):
+            nodes[absent, strips[of_tee]] = nodes[absent, strips[own]]
+
+    def _add_points(self, points: Array, ring: Array | float) -> Array:
+        first = len(self.points)
+        self.points = np.concatenate([self.points, points.reshape(-1, 3)])
+        self.ring_of_point = np.r_[self.ring_of_point, np.broadcast_to(ring, len(self.points) - first)]
+        return np.arange(first, len(self.points)).reshape(points.shape[:-1])
+
+    def _add_sheet(self, grid: Array, thickness: Array | float) -> None:
+        """`grid` is (row, column) of nodes, and `thickness` that of each row of elements."""
+        quads = np.stack([grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]], axis=-1)
+        each = np.broadcast_to(np.reshape(thickness, (-1, 1)), quads.shape[:2])
+        self._quads.append(Cells(quads[each > 0], each[each > 0]))
+
+    def add_strips(self, thickness: Array) -> None:
+        for strip, by_bay in zip(self._slots.strips, thickness.T, strict=True):
+            self._add_sheet(self.ring_nodes[:, strip], by_bay)
+
+    def add_stiffener(self, ring: int, thickness: float) -> None:
+        for walls in STIFFENED[self._slots.outline.profile.shape]:
+            upper, lower, web = (self.ring_nodes[ring, self._slots.strips[wall]] for wall in walls)
+            if web[0] == web[-1]:  # the haunch has no tee here
+                continue
+            web = web if web[0] == lower[0] else web[::-1]
+            along_web = self.points[web]
+            height = (along_web[:, Z:] - along_web[0, Z]) / (along_web[-1, Z] - along_web[0, Z])
+            from_lower, from_upper = (self.points[edge[1:], None] - self.points[edge[0]] for edge in (lower, upper))
+            inside = (along_web + (1 - height) * from_lower + height * from_upper)[:, 1:-1]
+            beside_web = np.column_stack([lower[1:], self._add_points(inside, ring), upper[1:]])
+            self._add_sheet(np.vstack([web, beside_web]), thickness)
+
+    def add_opening(self, patch: Patch, first: int, last: int) -> None:
+        outline = self._slots.outline
+        web = self.ring_nodes[first : last + 1, self._slots.strips[WEB]]
+        border = np.r_[web[:-1, 0], web[-1, :-1], web[:0:-1, -1], web[0, :0:-1]]
+        free = mesh_patch(patch, self.points[border], outline, web_elements=web.shape[1] - 1)
+        ring = np.interp(free.points[:, X], self._x, np.arange(len(self._x)))
+        nodes = np.r_[border, self._add_points(free.points, ring)]
+        quads = nodes[np.concatenate([free.quads, free.triangles[:, [0, 1, 2, 2]]])]
+        self._quads.append(Cells(quads, outline.walls(self.points[quads, X].mean(1)).t[:, WEB]))
+
+    def cells(self) -> tuple[Cells, Cells]:
+        """The quadrilaterals, and the triangles that some have collapsed to."""
+        nodes, thickness = map(np.concatenate, zip(*self._quads, strict=True))
+        is_new = nodes != np.roll(nodes, 1, axis=1)
+        sides = is_new.sum(1)
+        triangles = nodes[sides == 3][is_new[sides == 3]].reshape(-1, 3)
+        return Cells(nodes[sides == 4], thickness[sides == 4]), Cells(triangles, thickness[sides == 3])
 
 
-def _draw_walls(drawing: WallDrawing, bays: int, walls: int, patch_in_bay: dict[int, _Patch]) -> list[_Surface]:
-    surfaces = []
-    for bay in range(bays):
-        for wall in range(walls):
-            if wall == WEB and bay in patch_in_bay:
-                patch = patch_in_bay[bay]
-                tag = drawing.web_with_opening(bay, patch.opening, patch.x)
-                surfaces.append(_Surface(tag, wall, regular=False))
-            else:
-                surfaces.append(_Surface(drawing.wall(bay, wall), wall, regular=True))
-    return surfaces
-
-
-def _draw_stiffeners(drawing: WallDrawing, shape: str, thickness_at_mark: dict[int, float]) -> list[_Surface]:
-    surfaces = []
-    for mark, thickness in thickness_at_mark.items():
-        for top, bottom in _STIFFENED[shape]:
-            tag = drawing.stiffener(mark, top, bottom)
-            surfaces.append(_Surface(tag, STIFFENER, regular=False, thickness=thickness))
-    return surfaces
-
-
-def _read_mesh(gmsh: gmsh_session.Gmsh, surfaces: list[_Surface], outline: Outline) -> tuple[Array, list[WallElements]]:
-    """The points and the elements."""
-    tags, points = gmsh_session.read_nodes(gmsh)
-    blocks = []
-    for element_type in (gmsh_session.QUAD, gmsh_session.TRIANGLE):
-        by_surface = [gmsh_session.read_cells(gmsh, tags, element_type, surface.tag) for surface in surfaces]
-        if any(map(len, by_surface)):
-            blocks.append(_elements(points, by_surface, surfaces, outline))
-    # The centre of a round opening is a node of no element.
-    used = np.unique(np.concatenate([block.nodes.ravel() for block in blocks]))
-    return points[used], [block._replace(nodes=np.searchsorted(used, block.nodes)) for block in blocks]
-
-
-def _elements(points: Array, by_surface: list[Array], surfaces: list[_Surface], outline: Outline) -> WallElements:
-    nodes = np.concatenate(by_surface)
-    counts = [len(elements) for elements in by_surface]
-    wall = np.repeat([surface.wall for surface in surfaces], counts)
-    regular = np.repeat([surface.regular for surface in surfaces], counts)
-    of_stiffener = np.repeat([surface.thickness for surface in surfaces], counts)
-    x, _, _ = points.T
-    of_wall = outline.walls(x[nodes].mean(1)).t[np.arange(len(nodes)), wall]
-    return WallElements(nodes, wall, np.where(wall == STIFFENER, of_stiffener, of_wall), regular)
-
-
-def _patches(span: Span, outline: Outline, marks: list[float]) -> list[_Patch]:
-    """In order along the member."""
-    openings = sorted(span.member.openings, key=lambda opening: span.at(opening.x))
-    if openings and outline.profile.shape not in _WITH_WEB:
-        raise InputError(f"a {outline.profile.shape} section has no web for openings. Remove them.")
-    bare = [_bare_opening(span, opening) for opening in openings]
-    patches = []
-    for i, patch in enumerate(bare):
-        previous = bare[i - 1] if i > 0 else None
-        following = bare[i + 1] if i + 1 < len(bare) else None
-        _check_opening(patch, previous, outline, marks, clearance=2 * span.hair)
-        patches.append(_widened(patch, previous, following, marks))
-    return patches
-
-
-def _bare_opening(span: Span, opening: Opening) -> _Patch:
-    """A patch no longer than the opening."""
-    x = span.at(opening.x)
-    length, _ = opening.size()
-    return _Patch(opening, x, start=x - length / 2, end=x + length / 2)
-
-
-def _check_opening(
-    bare: _Patch, previous: _Patch | None, outline: Outline, marks: list[float], clearance: float
-) -> None:
-    name = f"the opening at x = {bare.x:g}"
-    _, height = bare.opening.size()
-    walls = outline.walls(np.array([bare.start, bare.end]))
-    clear_depth = np.ptp(walls.z[:, WEB_ENDS], axis=1).min() - walls.t.max()
-    if abs(bare.opening.z) + height / 2 >= clear_depth / 2:
-        raise InputError(f"{name} does not fit in the web. Make it smaller.")
-    if previous is not None and bare.start < previous.end + 2 * clearance:
-        raise InputError(f"{name} overlaps the one before it. Move one.")
-    for x in marks:
-        if bare.start - clearance < x < bare.end + clearance:
-            raise InputError(
-                f"{name} reaches x = {x:g}, where the web is needed for an end, station, support, load or "
-                "stiffener. Move one of them."
-            )
-
-
-def _widened(bare: _Patch, previous: _Patch | None, following: _Patch | None, marks: list[float]) -> _Patch:
-    """By a margin of half the opening's height. A patch may reach the next mark, or half way to the next opening."""
-    start = max(x for x in marks if x < bare.start)
-    end = min(x for x in marks if x > bare.end)
-    if previous is not None:
-        start = max(start, (previous.end + bare.start) / 2)
-    if following is not None:
-        end = min(end, (bare.end + following.start) / 2)
-    # Where less than another margin would be left over, the patch takes that too.
-    _, height = bare.opening.size()
-    margin = height / 2
-    if bare.start - start >= 2 * margin:
-        start = bare.start - margin
-    if end - bare.end >= 2 * margin:
-        end = bare.end + margin
-    return bare._replace(start=start, end=end)
+def _slot_points(slots: Slots, rings: RingPositions) -> tuple[Array, Array]:
+    """(ring, slot, xyz), and each slot's height as a share of the section's. A ring is straight between its flanges."""
+    outline: Outline = slots.outline
+    z = outline.walls(rings.x).z
+    depth = np.ptp(z, axis=1, keepdims=True)
+    height = np.divide(z - z.min(1, keepdims=True), depth, out=np.full(z.shape, 0.5), where=depth > 0)
+    points = np.zeros((*z.shape, 3))
+    for x, share in zip(rings.of_flanges.T, (1 - height, height), strict=True):
+        walls = outline.walls(x)
+        points += share[..., None] * np.stack(np.broadcast_arrays(x[:, None], walls.y, walls.z), axis=-1)
+    at_slots = slots.spread(points, rings.x)
+    at_slots[..., Y] += slots.beside_web(rings.x)
+    return at_slots, slots.spread(height, rings.x)

@@ -11,6 +11,7 @@ from fem.model.units import NOT_NEGATIVE, POSITIVE, Length, Number, Size, in_uni
 from fem.sections.compact_profiles import BoxProfile, GeneralProfile, PipeProfile, RectangleProfile
 from fem.sections.properties import third_moments
 
+Area = Annotated[float, in_unit("mm**2"), POSITIVE]
 Inertia = Annotated[float, in_unit("mm**4")]
 Modulus = Annotated[float, in_unit("mm**3"), POSITIVE]
 
@@ -64,7 +65,7 @@ class GeneralSection(Section):
     """Constants about the centroid; docs/sections.md defines the shear centre and the Wagner coefficients."""
 
     shape: Literal["general"] = "general"
-    A: Annotated[float, in_unit("mm**2"), POSITIVE]
+    A: Area
     Iy: Annotated[Inertia, POSITIVE]
     Iz: Annotated[Inertia, POSITIVE]
     It: Annotated[Inertia, POSITIVE]
@@ -78,6 +79,8 @@ class GeneralSection(Section):
     beta_y: Length | None = None
     beta_z: Length | None = None
     beta_w: Number = 0.0
+    Ay: Area | None = None  # shear areas
+    Az: Area | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -103,4 +106,6 @@ class GeneralSection(Section):
             h=h,
             Wel=self.Wel_y or np.nan,
             Wpl=self.Wpl_y or np.nan,
+            Ay=self.Ay or 5 / 6 * self.A,
+            Az=self.Az or 5 / 6 * self.A,
         )

@@ -1,4 +1,4 @@
-"""Loads on a member. Their components are global."""
+"""Loads on a member. Their components are global, unless `axes` says otherwise."""
 
 from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, InstanceOf, SerializeAsAny, model_validato
 
 from fem.errors import InputError
 from fem.model.base import Frozen, as_list, build, by_tag
-from fem.model.supports import Level
+from fem.model.supports import Axes, Level
 from fem.model.units import Direction, Force, Length, LineForce, Moment, Number, Position, Size
 
 DEFAULT_BEARING = 100.0  # mm
@@ -52,6 +52,7 @@ class _Placed(Load):
 
     level: Level | None = None
     side: Length = 0.0  # along the member's y, from the level's point
+    axes: Axes = "global"
 
     def levels(self) -> tuple[str | float, str | float]:
         """Of the axial and of the transverse part."""
@@ -80,15 +81,25 @@ class PointLoad(Components, _Placed):
 
 
 class LineLoad(_Placed):
-    """Force per length of the member; each component is one number or [start, end]."""
+    """Force per length of the member; each component is one number or [start, end].
+
+    With `projected`, each is per length of the member's projection across it: qz is on plan, as snow is.
+    """
 
     type: Literal["line"] = "line"
     x: tuple[Position, Position] = (0.0, "100%")
     qx: Varying = (0.0, 0.0)
     qy: Varying = (0.0, 0.0)
     qz: Varying = (0.0, 0.0)
+    projected: bool = False
 
     MAGNITUDES: ClassVar[tuple[str, ...]] = ("qx", "qy", "qz")
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.projected and self.axes == "member":
+            raise InputError("a projected load is global. Remove `projected` or `axes`.")
+        return self
 
 
 class EndMoments(Load):
@@ -117,6 +128,8 @@ class MovingLoad(Load):
     spacing: Annotated[tuple[Size, ...], BeforeValidator(as_list)] = ()
     then: Annotated[tuple[str, ...], BeforeValidator(as_list)] = ()
     roll_off: bool = True
+    level: Level | None = None
+    bearing: Size | None = None
 
     MAGNITUDES: ClassVar[tuple[str, ...]] = ("fz",)
 

@@ -1,6 +1,7 @@
-"""A straight member and the joints between members, as the user describes them."""
+"""A member and the joints between members, as the user describes them."""
 
 import math
+from collections.abc import Iterable, Mapping
 from operator import add
 from typing import Annotated, Any, Self
 
@@ -11,11 +12,29 @@ from fem.model.base import Frozen, as_list, one_of
 from fem.model.loads import AnyLoad
 from fem.model.material import Material
 from fem.model.shapes import SectionOrName
-from fem.model.supports import DOFS, Restraint, Support
+from fem.model.supports import DOFS, Restraint, Support, spring_table
 from fem.model.units import Direction, Length, Point, Position, Size, to_number
 
 Align = Annotated[str, one_of("alignment", "centroid", "middle", "top", "bottom", "shear_centre")]
-Releases = Annotated[tuple[Annotated[str, one_of("release", *DOFS[3:])], ...], BeforeValidator(as_list)]
+_RELEASES = DOFS[3:]
+
+
+def _releases(value: Any) -> tuple[str, ...] | dict[str, float]:
+    if not isinstance(value, Mapping):
+        if not isinstance(names := as_list(value), Iterable):
+            raise InputError(f"{shown(value)} does not fit. Give a list of hinges, or a table of springs.")
+        return tuple(choose("release", name, _RELEASES) for name in names)
+    springs = spring_table({choose("release", name, _RELEASES): stiffness for name, stiffness in value.items()})
+    if len(springs) < len(value):
+        raise InputError("a direction is given twice, in different letter case. Remove one.")
+    if springs.get("warp"):
+        raise InputError(
+            "a release frees the warping wholly. Give 0, or a stiffness as the joint's `warping`.", ("warp",)
+        )
+    return springs
+
+
+Releases = Annotated[tuple[str, ...] | dict[str, float], BeforeValidator(_releases)]  # hinges, or springs
 
 
 class Station(Frozen):
@@ -28,6 +47,30 @@ class Stiffener(Frozen):
 
     x: Position
     t: Size
+
+
+class LongitudinalStiffener(Frozen):
+    """A flat of width b and thickness t along the web, z above the web's centre. One alone stands on the +y side."""
+
+    z: Length = 0.0
+    b: Size
+    t: Size
+    x: tuple[Position, Position] = (0.0, "100%")
+    sides: Annotated[str, one_of("sides", "one", "both")] = "one"
+
+
+class Haunch(Frozen):
+    """A tee under an I-member, which keeps its own flange. h is the whole depth at that end.
+
+    Without b, tf and tw, the tee has the member's bottom flange and web.
+    """
+
+    at: Annotated[str, one_of("end", "start", "end")]
+    length: Position
+    h: Size
+    b: Size | None = None
+    tf: Size | None = None
+    tw: Size | None = None
 
 
 class Opening(Frozen):
@@ -53,7 +96,7 @@ class Member(Frozen):
     """Give `length` (along X from the origin) or `start` and `end`; and one `section` or `stations`.
 
     `taper` changes dimensions of the one section towards one place: {"at": "middle", "h": 600}. `at` is "start",
-    "middle" or "end".
+    "middle" or "end". With a `radius`, the member is an arc that rises towards `up`.
     """
 
     name: str = ""
@@ -76,6 +119,10 @@ class Member(Frozen):
     offset_start: Point = (0.0, 0.0, 0.0)
     offset_end: Point = (0.0, 0.0, 0.0)
     truss: bool = False
+    tension_only: bool = False
+    radius: Length | None = None
+    haunches: Annotated[tuple[Haunch, ...], BeforeValidator(as_list)] = ()
+    longitudinal_stiffeners: Annotated[tuple[LongitudinalStiffener, ...], BeforeValidator(as_list)] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -87,6 +134,10 @@ class Member(Frozen):
             raise InputError("`taper` goes with one `section`. Remove it, or the stations.")
         if math.dist(*self.ends()) == 0:
             raise InputError(f"start and end are the same point, {list(self.ends()[0])}. Move one.")
+        if self.radius is not None and abs(self.radius) < (1 - 1e-6) * (half := math.dist(*self.ends()) / 2):
+            raise InputError(f"{self.radius:g} cannot reach from start to end. Give {half:g} or more.", ("radius",))
+        if self.tension_only and not self.truss and "truss" in self.model_fields_set:
+            raise InputError("a tension-only member is a truss member. Remove `truss = false`.")
         return self
 
     def joints(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
@@ -108,7 +159,11 @@ def _warping(value: Any) -> str | float:
 
 
 class Joint(Frozen):
-    """Joins the members that pass through `at`, and sets their warping: free, linked, fixed or a spring's stiffness."""
+    """Joins the members that pass through `at`, and sets their warping: free, linked, fixed or a spring's stiffness.
+
+    `stiffeners` are those of the shell model: "box", "diagonal", "none", or "rigid" for a joint without plates.
+    """
 
     at: Point
     warping: Annotated[str | float, BeforeValidator(_warping)] | None = None
+    stiffeners: Annotated[str, one_of("stiffeners", "box", "diagonal", "none", "rigid")] | None = None

@@ -7,8 +7,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from fem import limits
-from fem.errors import InputError, choose, shown
+from fem.errors import InputError, choose, located, shown
 from fem.model.base import Frozen, as_list
+from fem.model.directions import askew_holds
 from fem.model.geometry import Geometry
 from fem.model.loads import Load, MovingLoad
 from fem.model.material import Material
@@ -20,6 +21,7 @@ from fem.model.truss import check_truss
 from fem.model.units import Number
 
 FORMAT = 1
+AT_HIGH_END = "Loads with a range are taken at its high end. Another state within the ranges may be worse."
 
 
 def _format(value: Any) -> int:
@@ -52,11 +54,11 @@ class Model(Frozen):
                 raise InputError(f"two members are called '{span.name}'. Rename one.", ("members", i, "name"))
             names.add(span.name)
             _check_items(span, ("members", i))
-            if span.member.truss:
-                _located(("members", i), check_truss, span)
+            if span.is_bar:
+                located(("members", i), check_truss, span)
         for i, beams in enumerate(self.geometry.beams if self.geometry else ()):
             if isinstance(beams.section, str):
-                _located(("geometry", "beams", i, "section"), find_section, beams.section, self.sections)
+                located(("geometry", "beams", i, "section"), find_section, beams.section, self.sections)
         _check_cases(self)
         return self
 
@@ -64,7 +66,7 @@ class Model(Frozen):
 def spans(model: Model) -> list[Span]:
     lone = len(model.members) == 1 and model.geometry is None
     return [
-        _located(("members", i), Span, member, i, model.sections, model.material, lone)
+        located(("members", i), Span, member, i, model.sections, model.material, lone)
         for i, member in enumerate(model.members)
     ]
 
@@ -74,11 +76,23 @@ def lone_span(model: Model, purpose: str) -> Span:
     if len(model.members) != 1 or model.geometry is not None:
         raise InputError(f"{purpose} takes a model of one member. Model that member alone, or use the beam method.")
     member = model.members[0]
-    if member.truss:
+    if member.truss or member.tension_only:
         raise InputError(f"{purpose} takes no truss member. Remove `truss`, and give it pins as supports.")
     if any(member.offset_start + member.offset_end) or model.joints or member.release_start or member.release_end:
         raise InputError(f"{purpose} takes no joints, offsets or releases. Remove them, and use supports and levels.")
-    return spans(model)[0]
+    if member.radius:
+        raise InputError(f"{purpose} takes no arc. Use the beam or shell method of `buckle`.")
+    (span,) = spans(model)
+    if any(map(askew_holds, span.supports)):
+        raise InputError(f"{purpose} takes supports only along the member's axes. Remove `axes = 'global'`.")
+    return span
+
+
+def without_openings(model: Model) -> Model:
+    members = tuple(
+        member.model_copy(update={"openings": ()}) if member.openings else member for member in model.members
+    )
+    return model.model_copy(update={"members": members})
 
 
 def all_loads(model: Model) -> list[Load]:
@@ -131,7 +145,7 @@ def at_rest(model: Model) -> tuple[Model, list[str]]:
     """The model for an analysis of one load state, and what that state leaves out."""
     loads = all_loads(model)
     if any(isinstance(load, MovingLoad) for load in loads):
-        raise InputError("only plastic analysis takes a moving load. Put point loads where it is worst.")
+        raise InputError("only `buckle` and `plastic` take a moving load. Put point loads where it is worst.")
     if not any(load.range for load in loads):
         return model, []
 
@@ -143,22 +157,17 @@ def at_rest(model: Model) -> tuple[Model, list[str]]:
     high = map_loads(model, at_high_end)
     # A member's `group` has no meaning without its range; a geometry's selects where the load acts.
     members = map_loads(high, lambda load: load.model_copy(update={"group": None})).members
-    return high.model_copy(update={"members": members}), [
-        "Loads with a range are taken at its high end. Another state within the ranges may be worse."
-    ]
-
-
-def _located(field: tuple[str | int, ...], function: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return function(*arguments)
-    except InputError as error:
-        raise InputError(error.problem, field + error.field) from None
+    return high.model_copy(update={"members": members}), [AT_HIGH_END]
 
 
 def _check_items(span: Span, field: tuple[str | int, ...]) -> None:
+    if span.arc and span.member.openings:
+        raise InputError("an arc takes no web openings. Describe it as straight members.", (*field, "openings"))
     general = [segment for segment in span.segments if segment.section.shape == "general"]
-    for kind, i, item in span.placed(("supports", "restraints", "loads", "stiffeners", "openings")):
-        _located((*field, kind, i, "x"), span.between if isinstance(item.x, tuple) else span.at, item.x)
+    for kind, i, item in span.placed(
+        ("supports", "restraints", "loads", "stiffeners", "longitudinal_stiffeners", "openings")
+    ):
+        located((*field, kind, i, "x"), span.between if isinstance(item.x, tuple) else span.at, item.x)
         level = getattr(item, "level", None)
         if level is not None and any(np.isnan(s.constants(np.array(s.x0)).level(level)[1]) for s in general):
             raise InputError(
@@ -177,7 +186,7 @@ def _check_cases(model: Model) -> None:
     cases = dict.fromkeys(load.case or "" for load in loads)
     used: set[str] = set()
     for name, factors in model.combinations.items():
-        used.update(_located(("combinations", name), choose, "load case", case, cases) for case in factors)
+        used.update(located(("combinations", name), choose, "load case", case, cases) for case in factors)
     if unused := [case for case in cases if case not in used]:
         raise InputError(
             f"load case {shown(unused[0])} is in no combination; they have {', '.join(sorted(used)) or 'none'}. Check "

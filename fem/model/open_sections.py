@@ -14,6 +14,7 @@ from fem.sections.open_profiles import (
     AngleProfile,
     ChannelProfile,
     LippedCProfile,
+    LippedZProfile,
     PolylineProfile,
     TeeProfile,
     ZProfile,
@@ -79,10 +80,7 @@ class Angle(Section):
         return AngleProfile.of(h=self.h, b=self.b, t=self.t, tb=self.tb or self.t)
 
 
-class LippedC(Section):
-    """A cold-formed channel whose flanges point to +y and end in lips of depth c."""
-
-    shape: Literal["lipped_C"] = "lipped_C"
+class _Lipped(Section):
     h: Size
     b: Size
     c: Size
@@ -94,8 +92,23 @@ class LippedC(Section):
         require(2 * self.t < self.b, f"t = {self.t:g} leaves no flange in b = {self.b:g}")
         return self
 
+
+class LippedC(_Lipped):
+    """A cold-formed channel whose flanges point to +y and end in lips of depth c."""
+
+    shape: Literal["lipped_C"] = "lipped_C"
+
     def _profile(self) -> LippedCProfile:
         return LippedCProfile.of(h=self.h, b=self.b, c=self.c, t=self.t)
+
+
+class LippedZ(_Lipped):
+    """A cold-formed Z whose top flange points to +y. Both flanges end in square lips of depth c."""
+
+    shape: Literal["lipped_Z"] = "lipped_Z"
+
+    def _profile(self) -> LippedZProfile:
+        return LippedZProfile.of(h=self.h, b=self.b, c=self.c, t=self.t)
 
 
 class Polyline(Section):

@@ -47,7 +47,7 @@ def member_remarks(spans: list[Span]) -> Remarks:
     """Those that hold for every method."""
     warnings = []
     notes = []
-    for find in (_idle_stations, _merged_supports, _idle_warping, _idle_restraints):
+    for find in (_idle_stations, _merged_supports, _idle_warping, _idle_restraints, _edge_on_loads):
         warnings += at_most_a_few([text for span in spans for text in find(span)])
     for find in (_released_supports, _added_axial_support):
         notes += at_most_a_few([text for span in spans for text in find(span)])
@@ -74,6 +74,8 @@ def beam_notes(spans: list[Span]) -> list[str]:
         notes.append(
             "Stiffeners add no stiffness to a beam, and only quiet its warnings. The shell method models them."
         )
+    if any(span.member.longitudinal_stiffeners for span in spans):
+        notes.append("Longitudinal stiffeners are no part of a beam's section. The shell method models them.")
     if any(isinstance(load, PointLoad) and load.bearing for span in spans for load in span.member.loads):
         notes.append("On a beam, a load with a bearing length acts at its centre. The shell method spreads it.")
     return notes
@@ -124,11 +126,21 @@ def _idle_restraints(span: Span) -> list[str]:
     ]
 
 
+def _edge_on_loads(span: Span) -> list[str]:
+    return [
+        f"The projected load {name} on member '{span.name}' comes to nothing, since the member lies along it."
+        for load in span.given.loads
+        if isinstance(load, LineLoad) and load.projected and not span.arc
+        for name, cosine in zip(load.MAGNITUDES, span.axes[0].tolist(), strict=True)
+        if any(getattr(load, name)) and abs(cosine) > 1 - 1e-9
+    ]
+
+
 def _released_supports(span: Span) -> list[str]:
     notes = []
     for support in span.supports if span.member.release_start or span.member.release_end else ():
         x = span.at(support.x)
-        if freed := [dof for dof in support.stiffnesses() if dof in span.releases_at(x)]:
+        if freed := [dof for dof in support.stiffnesses() if span.releases_at(x).get(dof) == 0]:
             notes.append(
                 f"The release of member '{span.name}' at x = {x:g} frees it from its support's {', '.join(freed)}."
             )

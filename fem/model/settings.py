@@ -11,7 +11,7 @@ from fem.model.base import Frozen, one_of
 from fem.model.units import NOT_NEGATIVE, Number, Ratio, to_number
 
 Curve = Annotated[str, one_of("buckling curve", "a0", "a", "b", "c", "d")]
-METHODS = ("beam", "shell", "ritz")
+METHODS = ("beam", "shell", "ritz", "auto")
 
 
 def _moment(value: Any, *field: str) -> float:

@@ -10,14 +10,14 @@ from fem.errors import InputError, unknown
 from fem.model.base import build, by_tag
 from fem.model.compact_sections import CircularTube, GeneralSection, Rectangle, RectangularTube
 from fem.model.i_section import ISection
-from fem.model.open_sections import Angle, Channel, LippedC, Polyline, Tee, ZSection
+from fem.model.open_sections import Angle, Channel, LippedC, LippedZ, Polyline, Tee, ZSection
 from fem.model.section import Section, profile_of
 from fem.sections.catalogue import catalogue, listed_name
 
 SHAPES = by_tag(
     "shape",
     *(ISection, Rectangle, GeneralSection, Channel, Tee, Angle, ZSection),
-    *(LippedC, RectangularTube, CircularTube, Polyline),
+    *(LippedC, LippedZ, RectangularTube, CircularTube, Polyline),
 )
 
 

@@ -1,9 +1,9 @@
 """A member with its names looked up and its positions in mm: what meshing and the Ritz solver start from."""
 
 import math
+import operator
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -11,70 +11,58 @@ from typing import Any
 import numpy as np
 
 from fem.arrays import Array
-from fem.errors import InputError, choose
-from fem.model.compact_sections import GeneralSection
+from fem.errors import InputError, located
+from fem.model.arc import Arc
+from fem.model.directions import askew_holds, in_global_axes, in_member_axes
+from fem.model.haunches import with_haunches
 from fem.model.loads import EndMoments, LineLoad, Load, PointLoad
 from fem.model.material import Material
 from fem.model.member import Member
 from fem.model.section import Section, profile_of
-from fem.model.shapes import find_section
+from fem.model.segments import HAIR, Segment, segments_of
 from fem.model.supports import Support
-from fem.sections.constants import Constants, resists_warping
-from fem.sections.i_profile import IProfile
-from fem.sections.profile import Placed, Profile
-
-# Positions nearer than this share of a member's longest span are one position. An element between them would be so
-# stiff that rounding would spoil the answer.
-HAIR = 5e-4
-
-
-@dataclass(frozen=True)
-class Segment:
-    """The stretch between two stations."""
-
-    x0: float
-    x1: float
-    ends: tuple[Section, Section]
-    profile: Profile  # at x0; it stands for the family of shapes
-    dimensions: Array  # (end, dimension)
-    origin: Array  # (end, yz): the section's own origin, from the member's line
-
-    @property
-    def section(self) -> Section:
-        """At x0."""
-        return self.ends[0]
-
-    def at(self, x: Array) -> Placed:
-        share = ((x - self.x0) / (self.x1 - self.x0))[..., None]
-        dimensions = self.dimensions[0] + share * (self.dimensions[1] - self.dimensions[0])
-        origin = self.origin[0] + share * (self.origin[1] - self.origin[0])
-        return Placed(self.profile.resized(dimensions.transpose(-1, *range(x.ndim))), origin)
-
-    def constants(self, x: Array) -> Constants:
-        return self.at(x).constants()
-
-    @property
-    def tapered(self) -> bool:
-        return not np.array_equal(self.dimensions[0], self.dimensions[1], equal_nan=True)
+from fem.sections.constants import resists_warping
 
 
 class Span:
+    """Of an arc, `axes` are the chord's, and positions run along the curve."""
+
     def __init__(
         self, member: Member, number: int, sections: dict[str, Section], material: Material, lone: bool
     ) -> None:
-        self.member = member
         self.number = number  # its place among the model's members
         self.name = member.name or f"member {number + 1}"
         self.material = member.material or material
+        self.is_bar = member.truss or member.tension_only
         start, end = member.ends()
         self.start = np.array(start)
         self.length = math.dist(start, end)
         self.axes = _axes([(b - a) / self.length for a, b in zip(start, end, strict=True)], member.up)
+        self.arc = Arc(self.start, self.axes, self.length, member.radius) if member.radius else None
+        if self.arc:  # its directions vary, so only its pieces restate their loads and supports
+            self.length = self.arc.length
+        self.given = member
+        self.member = member if self.arc else restated(member, self.axes)
+        self.piece_of: Span | None = None  # see pieces.py
+        self.origin = 0.0  # the position of its start in the whole member
         self.hair = HAIR * self._longest_span()
-        self.segments = self._segments(sections)
-        self.supports = member.supports
-        if lone and self.supports and not any("ux" in support.stiffnesses() for support in self.supports):
+        self.segments = self.own_segments = segments_of(member, sections, self.at, self.hair)  # without haunches
+        if member.haunches:
+            self.segments = with_haunches(self.segments, member.haunches, self.at, self.hair)
+        self.supports = self.member.supports
+        if lone and self.supports and not any(map(_holds_along, self.supports)):
             self.supports += (_along_the_member().model_copy(update={"x": self.supports[0].x}),)
+
+    @property
+    def whole(self) -> "Span":
+        return self.piece_of or self
+
+    def points(self, x: Any) -> Array:
+        """(..., xyz) on the member's line."""
+        return self.arc.points(x) if self.arc else self.start + np.multiply.outer(x, self.axes[0])
+
+    def axes_at(self, x: Any) -> Array:
+        return self.arc.axes_at(x) if self.arc else self.axes
 
     def _longest_span(self) -> float:
         """Between the supports that hold the member in every direction across it."""
@@ -128,10 +116,12 @@ class Span:
         """The positions of the supports that hold the twist, rigidly or by a spring."""
         return [self.at(support.x) for support in self.supports if "rx" in support.stiffnesses()]
 
-    def releases_at(self, x: float) -> tuple[str, ...]:
-        if x <= self.hair:
-            return self.member.release_start
-        return self.member.release_end if x >= self.length - self.hair else ()
+    def releases_at(self, x: float) -> dict[str, float]:
+        """The stiffness that is left in each released direction."""
+        if self.hair < x < self.length - self.hair:
+            return {}
+        given = self.member.release_start if x <= self.hair else self.member.release_end
+        return given if isinstance(given, dict) else dict.fromkeys(given, 0.0)
 
     def warps_at(self, x: float) -> bool:
         """Whether the section there resists warping."""
@@ -139,6 +129,10 @@ class Span:
         if segment.section.shape == "I":  # the usual case, which needs no constants
             return True
         return bool(resists_warping(segment.constants(np.array([x]))))
+
+    def label(self, x: float) -> str:
+        """A position as the user counts it, for messages."""
+        return f"{self.origin + x:g}"
 
     def yield_strength(self) -> float:
         """That of the member's thickest plate."""
@@ -183,39 +177,19 @@ class Span:
             for s in self.segments
         )
 
-    def _segments(self, sections: dict[str, Section]) -> list[Segment]:
-        member = self.member
-        given = [(station.x, station.section) for station in member.stations] or _stations(member, sections)
-        stations = []
-        hair = self.hair
-        known: dict[int, tuple[Profile, tuple[float, float]]] = {}
-        for i, (x, named) in enumerate(given):
-            try:
-                section = find_section(named, sections) if isinstance(named, str) else named
-                if id(section) not in known:
-                    profile = profile_of(section)
-                    known[id(section)] = profile, section_origin(profile, member.align)
-                stations.append((self.at(x), section, *known[id(section)]))
-            except InputError as error:
-                raise InputError(error.problem, ("stations", i) if member.stations else ("section",)) from None
-        if stations[0][0] > HAIR * self.length or stations[-1][0] < (1 - HAIR) * self.length:
-            raise InputError(
-                f"they run from {stations[0][0]:g} to {stations[-1][0]:g}. "
-                f"Put the first at 0 and the last at {self.length:g}.",
-                ("stations",),
-            )
-        stations[-1] = (self.length, *stations[-1][1:])
-        segments: list[Segment] = []
-        for i, ((x0, first, profile0, origin0), (x1, second, profile1, origin1)) in enumerate(pairwise(stations), 1):
-            if x1 < x0 - hair:
-                raise InputError(f"x = {x1:g} follows x = {x0:g}. List the stations in order.", ("stations", i))
-            x0 = segments[-1].x1 if segments else 0.0
-            if x1 - x0 > hair and x0 < self.length:
-                _check_taper(first, second, profile0.family == profile1.family, i)
-                x1 = self.length if x1 >= self.length - hair else x1
-                dimensions = np.array([profile0.dimensions, profile1.dimensions])
-                segments.append(Segment(x0, x1, (first, second), profile0, dimensions, np.array([origin0, origin1])))
-        return segments
+
+def restated(member: Member, axes: Array) -> Member:
+    """With its loads in global axes, and its supports in its own; see directions.py."""
+    loads = [in_global_axes(load, axes) for load in member.loads]
+    supports = [located(("supports", i), in_member_axes, given, axes) for i, given in enumerate(member.supports)]
+    if all(map(operator.is_, (*loads, *supports), (*member.loads, *member.supports))):
+        return member
+    return member.model_copy(update={"loads": tuple(loads), "supports": tuple(supports)})
+
+
+def _holds_along(support: Support) -> bool:
+    """In global axes, nothing is added: along the member is no direction that the user has thought of."""
+    return "ux" in support.stiffnesses() or bool(askew_holds(support))
 
 
 @cache
@@ -227,45 +201,6 @@ def _along_the_member() -> Support:
 def carried(force: Array, moment: Array, distance: float) -> Array:
     """The moment, in member axes, that stands for a load `distance` beyond the mark on which it is put."""
     return moment + np.array([0.0, -distance * force[2], distance * force[1]])
-
-
-def _stations(member: Member, sections: dict[str, Section]) -> list[tuple[Any, Any]]:
-    """Those that one section and its `taper` stand for."""
-    if not member.taper:
-        return [(0.0, member.section), ("100%", member.section)]
-    changes = {"at" if key.lower() == "at" else key: value for key, value in member.taper.items()}
-    try:
-        place = choose("place", changes.pop("at", "end"), ("start", "middle", "end"))
-        plain: Any = find_section(member.section, sections) if isinstance(member.section, str) else member.section
-        other = plain.replace(**changes)
-    except InputError as error:
-        raise InputError(error.problem, ("taper", *error.field)) from None
-    if place == "middle":
-        return [(0.0, plain), ("50%", other), ("100%", plain)]
-    return [(0.0, other), ("100%", plain)] if place == "start" else [(0.0, plain), ("100%", other)]
-
-
-def _check_taper(first: Section, second: Section, one_family: bool, station: int) -> None:
-    if not one_family:
-        problem = f"a {first.shape} section cannot taper into this {second.shape} section."
-    elif isinstance(first, GeneralSection) and first != second:
-        problem = "general sections cannot taper, because they have no plates to interpolate."
-    else:
-        return
-    raise InputError(f"{problem} Make a step with two stations at one x.", ("stations", station))
-
-
-def section_origin(profile: Profile, align: str) -> tuple[float, float]:
-    """Where the section's own origin lies when its point `align` is on the line."""
-    if isinstance(profile, IProfile):
-        symmetric = profile.b_top == profile.b_bottom and profile.t_top == profile.t_bottom
-        if align == "middle" or (align == "centroid" and symmetric):
-            return 0.0, 0.0  # the usual case, which needs no constants
-    constants = profile.constants()
-    y, z = constants.level(align)
-    if np.isnan(z):
-        raise InputError(f"this general section has no known '{align}'. Give it h, or use align = 'centroid'.")
-    return -float(y if align == "shear_centre" else constants.yc), -float(z)
 
 
 def _axes(x: list[float], up: tuple[float, float, float] | None) -> Array:

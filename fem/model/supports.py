@@ -1,4 +1,4 @@
-"""What holds a member: supports at points, and restraints along it. All are in member axes."""
+"""What holds a member: supports at points, and restraints along it."""
 
 from collections.abc import Mapping
 from math import inf
@@ -22,7 +22,7 @@ def _level(value: Any) -> str | float:
     return to_number(value, "mm")
 
 
-def _springs(value: Any) -> dict[str, float]:
+def spring_table(value: Any) -> dict[str, float]:
     if not isinstance(value, Mapping):
         raise InputError(f"{shown(value)} does not fit. Give a table, like {{uy = 500}}.")
     springs = {}
@@ -35,6 +35,7 @@ def _springs(value: Any) -> dict[str, float]:
 
 
 Level = Annotated[str | float, BeforeValidator(_level)]
+Axes = Annotated[str, one_of("axes", "member", "global")]
 Dofs = Annotated[tuple[Annotated[str, one_of("direction", *DOFS)], ...], BeforeValidator(as_list)]
 
 
@@ -43,7 +44,7 @@ class Holding(Frozen):
 
     type: Annotated[str, one_of("support type", *_TYPES)] | None = None
     fix: Dofs = ()
-    springs: Annotated[dict[str, float], BeforeValidator(_springs)] = {}
+    springs: Annotated[dict[str, float], BeforeValidator(spring_table)] = {}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -64,6 +65,7 @@ class Support(Holding):
 
     x: Position
     level: Level | None = None
+    axes: Axes = "member"
 
     def level_of(self, dof: str) -> str | float:
         return self.level if self.level is not None else "centroid" if dof == "ux" else "shear_centre"

@@ -5,8 +5,8 @@ from fem.model.loads import LineLoad, Load, PointLoad, SelfWeight
 from fem.model.span import Span
 from fem.model.supports import Support
 
-AS_BEAM = "remove `truss` and release the member's ends"
-_OF_BEAMS = ("restraints", "stiffeners", "openings", "release_start", "release_end")
+AS_BEAM = "make it a beam with released ends"
+_OF_BEAMS = ("restraints", "stiffeners", "longitudinal_stiffeners", "openings", "haunches", "radius")
 
 
 def check_truss(span: Span) -> None:
@@ -14,6 +14,9 @@ def check_truss(span: Span) -> None:
     for key in _OF_BEAMS:
         if getattr(member, key):
             raise _refusal(f"takes no `{key}`", key)
+    for key, x in (("release_start", 0.0), ("release_end", span.length)):  # hinges only repeat what a bar is
+        if any(span.releases_at(x).values()):
+            raise _refusal("is pinned, and takes no springs at its ends", key)
     if member.align != "centroid":
         raise _refusal("lies with its centroid on its line, and takes no `align`", "align")
     if len(span.segments) > 1:

@@ -158,6 +158,8 @@ class GeneralProfile(_Unwarped):
     h = Dimension()
     Wel = Dimension()
     Wpl = Dimension()
+    Ay = Dimension()
+    Az = Dimension()
 
     def walls(self) -> Walls:
         """For drawing only: the rectangle with the same radii of gyration."""
@@ -179,4 +181,4 @@ class GeneralProfile(_Unwarped):
         return 0.0
 
     def shear_areas(self) -> tuple[Array, Array]:
-        return 5 / 6 * self.A, 5 / 6 * self.A
+        return self.Ay, self.Az

@@ -13,7 +13,7 @@ from fem.sections.walls import Fibres, Walls, listed
 _FILLET_AREA = 1 - np.pi / 4
 _FILLET_CENTRE = (10 - 3 * np.pi) / (12 - 3 * np.pi)
 _FILLET_INERTIA = 1 - 5 * np.pi / 16 - _FILLET_AREA * _FILLET_CENTRE**2
-_ACROSS = np.tile([-1, 1], 3) / np.sqrt(12)  # two Gauss points across each of three plates
+_ACROSS = np.array([-1, 1]) / np.sqrt(12)  # two Gauss points across a plate
 
 
 class PlasticAxis(NamedTuple):
@@ -68,7 +68,7 @@ class IProfile(Profile):
             ends=((6, 7), (2, 3), (4, 5)),
         )
 
-    def _rectangles(self) -> Array:
+    def rectangles(self) -> Array:
         """Width, depth and height of the centre, each of the top flange, the bottom flange and the web."""
         h, b_top, b_bottom, t_top, t_bottom, tw, _ = self.dimensions
         return np.array(
@@ -80,7 +80,7 @@ class IProfile(Profile):
         )
 
     def constants(self) -> Constants:
-        width, depth, z = self._rectangles()
+        width, depth, z = self.rectangles()
         top_flange, bottom_flange, _ = z
         area = width * depth
         own_y = area * depth * depth / 12
@@ -134,12 +134,7 @@ class IProfile(Profile):
         return np.minimum(tw, t) / np.maximum(tw, t) * (0.145 + 0.1 * r / t) * diameter**4 - 0.21 * t**4
 
     def fibres(self) -> Fibres:
-        width, depth, z = self._rectangles().transpose(0, *range(2, self.h.ndim + 2), 1).repeat(2, axis=-1)
-        area = width * depth / 2
-        y = width * _ACROSS
-        inertia = area * y * y
-        z = z - (inertia * z).sum(-1, keepdims=True) / inertia.sum(-1, keepdims=True)
-        return Fibres(area, y, z, omega=-y * z)
+        return stacked_fibres(self.rectangles())
 
     def moduli(self) -> Moduli:
         return Moduli(elastic_modulus(self.constants()), self.plastic_axis().modulus)
@@ -157,3 +152,13 @@ class IProfile(Profile):
         above = depth - below
         modulus = (width * (above * (low + below + above / 2) - below * (low + below / 2))).sum(0)
         return PlasticAxis(below.sum(0) - h / 2, modulus)
+
+
+def stacked_fibres(rectangles: Array) -> Fibres:
+    """Of rectangles that are centred on one web: (width depth height, rectangle, ...)."""
+    width, depth, z = np.moveaxis(rectangles, 1, -1).repeat(2, axis=-1)
+    area = width * depth / 2
+    y = width * np.tile(_ACROSS, rectangles.shape[1])
+    inertia = area * y * y
+    z = z - (inertia * z).sum(-1, keepdims=True) / inertia.sum(-1, keepdims=True)
+    return Fibres(area, y, z, omega=-y * z)

@@ -71,23 +71,36 @@ class AngleProfile(Profile):
         )
 
 
-class LippedCProfile(Profile):
-    shape = "lipped_C"
+class Lipped(Profile):
     h = Dimension()
     b = Dimension()
     c = Dimension()
     t = Dimension()
 
-    def walls(self) -> Walls:
+    def _lipped_flanges(self, bottom_side: int) -> Walls:
         top = (self.h - self.t) / 2
         lip = self.h / 2 - self.c
         tip = self.b - self.t
         return Walls(
-            y=listed(0 * tip, 0 * tip, tip, tip, tip, tip),
+            y=listed(0 * tip, 0 * tip, tip, tip, bottom_side * tip, bottom_side * tip),
             z=listed(-top, top, top, lip, -top, -lip),
             t=listed(*[self.t] * 5),
             ends=((0, 1), (1, 2), (2, 3), (0, 4), (4, 5)),
         )
+
+
+class LippedCProfile(Lipped):
+    shape = "lipped_C"
+
+    def walls(self) -> Walls:
+        return self._lipped_flanges(bottom_side=1)
+
+
+class LippedZProfile(Lipped):
+    shape = "lipped_Z"
+
+    def walls(self) -> Walls:
+        return self._lipped_flanges(bottom_side=-1)
 
 
 class PolylineProfile(Profile):

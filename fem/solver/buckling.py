@@ -1,7 +1,7 @@
 """Linear buckling of a Mesh: (K0 + Kσ of the constant loads + λ Kσ of the scaled loads) q = 0."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fem.mesh.loads import CONSTANT, SCALED
 from fem.mesh.mesh import Mesh
 from fem.solver import eigen
 from fem.solver.factor import Singular
+from fem.solver.hanging import hanging
 from fem.solver.mechanisms import check_steadied
 from fem.solver.statics import Equilibrium, solve_static
 from fem.solver.stress_stiffness import stress_stiffness
@@ -52,40 +53,72 @@ class Buckling:
     def factors(self) -> Array:
         return self.spectrum.factors
 
+    def with_modes(self, count: int) -> "Buckling":
+        spectrum, modes = _modes(self.system, self.pencil, count, self.scaled)
+        return replace(self, spectrum=spectrum, modes=modes)
+
+    def no_buckling(self) -> NoBuckling:
+        """The error for a solution without modes."""
+        if self.system.unpropped:  # reversed loads would overturn it
+            return NoBuckling("these loads buckle nothing: the structure only hangs under them.")
+        reversed_loads = replace(self.pencil, B=-self.pencil.B)
+        return no_buckling(next(iter(eigen.lowest(reversed_loads, 1, _ceiling(self.scaled)).factors), None))
+
 
 def solve(
     mesh: Mesh,
     modes: int,
     only: tuple[str, ...] | None = None,
     adjust: Callable[[Equilibrium], Equilibrium] | None = None,
+    *,
+    may_hang: bool = False,
+    may_be_stable: bool = False,
 ) -> Buckling:
-    """`only` names the DOFs on which Kσ acts. `adjust` may change the scaled loads' stresses before they give it."""
+    """`only` names the DOFs on which Kσ acts. `adjust` may change the scaled loads' stresses before they give it.
+
+    With `may_hang`, a mechanism that the loads steady is solved. With `may_be_stable`, the result may have no modes.
+    """
     if not mesh.has_scaled_loads:
         raise no_load(mesh.has_constant_loads)
-    system = System(mesh)
+    system = System(mesh, may_hang)
+    hung = hanging(system)
     scaled = solve_static(system, mesh.loads[SCALED])
     if adjust is not None:
         scaled = adjust(scaled)
     geometric, scaled_left_out = stress_stiffness(system, scaled)
     pencil = eigen.Pencil(system.K, -_masked(system, geometric, only), system.factor, system.factorise)
-    constant = constant_left_out = None
+    constant = of_constant = constant_left_out = None
     if mesh.has_constant_loads:
         constant = solve_static(system, mesh.loads[CONSTANT], impose=False)
-        geometric, constant_left_out = stress_stiffness(system, constant)
-        pencil = _preloaded(pencil, _masked(system, geometric, only))
+        of_constant, constant_left_out = stress_stiffness(system, constant)
+        pencil = _preloaded(pencil, _masked(system, of_constant, only))
+    if hung:
+        pencil = hung.pencil(pencil, geometric, of_constant)
+    del geometric, of_constant  # which would be held through the search
 
-    system.announce(f"Finding {modes} mode{'s' * (modes > 1)}")
-    spectrum = _lowest(pencil, modes, _ceiling(scaled))
-    shapes = system.expand(spectrum.vectors).T
-    for shape in shapes:
-        check_steadied(mesh, shape, energy=1.0)
-
-    warnings = []
-    if len(spectrum.factors) < modes:
-        warnings.append(f"Only {len(spectrum.factors)} of the {modes} modes asked for exist with this mesh.")
-    if _left_out_energy(pencil, spectrum, scaled_left_out, constant_left_out) > 0.01:
+    solution = Buckling(system, scaled, constant, pencil, *_modes(system, pencil, modes, scaled), warnings=())
+    if not (len(solution.factors) or may_be_stable):
+        raise solution.no_buckling()
+    warnings = [hung.warning] if hung else []
+    if 0 < len(solution.factors) < modes and not may_be_stable:
+        warnings.append(too_few_modes(len(solution.factors), modes))
+    if _left_out_energy(pencil, solution.spectrum, scaled_left_out, constant_left_out) > 0.01:
         warnings.append(_NOT_CONSERVATIVE)
-    return Buckling(system, scaled, constant, pencil, spectrum, shapes, tuple(warnings))
+    return replace(solution, warnings=tuple(warnings))
+
+
+def _modes(system: System, pencil: eigen.Pencil, count: int, scaled: Equilibrium) -> tuple[eigen.Spectrum, Array]:
+    system.announce(f"Finding {count} mode{'s' * (count > 1)}")
+    spectrum = eigen.lowest(pencil, count, _ceiling(scaled))
+    factors = spectrum.factors + pencil.offset
+    shapes = system.expand(spectrum.vectors * np.sqrt(spectrum.factors / factors)).T  # the offset takes no energy
+    for shape in shapes:
+        check_steadied(system.mesh, shape, energy=1.0)
+    return spectrum._replace(factors=factors), shapes
+
+
+def too_few_modes(found: int, wanted: int) -> str:
+    return f"Only {found} of the {wanted} modes asked for exist with this mesh."
 
 
 def _masked(system: System, matrix: Matrix, only: tuple[str, ...] | None) -> Matrix:
@@ -112,14 +145,6 @@ def _preloaded(pencil: eigen.Pencil, geometric: Matrix) -> eigen.Pencil:
     return eigen.Pencil(preloaded, pencil.B, factor, pencil.factorise)
 
 
-def _lowest(pencil: eigen.Pencil, modes: int, ceiling: float) -> eigen.Spectrum:
-    spectrum = eigen.lowest(pencil, modes, ceiling)
-    if len(spectrum.factors):
-        return spectrum
-    reversed_loads = eigen.Pencil(pencil.A, -pencil.B, pencil.factor, pencil.factorise)
-    raise no_buckling(next(iter(eigen.lowest(reversed_loads, 1, ceiling).factors), None))
-
-
 def _ceiling(state: Equilibrium) -> float:
     """The factor that strains the typical part of the structure by 100%. Modes above it are artefacts of the mesh."""
     measures = [block.strain_squares(state.u[block.dofs], stresses) for block, stresses in state.stresses.items()]
@@ -131,6 +156,8 @@ def _left_out_energy(
     pencil: eigen.Pencil, spectrum: eigen.Spectrum, of_scaled: "Matrix | None", of_constant: "Matrix | None"
 ) -> float:
     """That of the forces which the unsymmetric load stiffness would add to the first mode, over the mode's own."""
+    if not len(spectrum.factors):
+        return 0.0
     parts = ((spectrum.factors[0], of_scaled), (1.0, of_constant))
     forces = [factor * (matrix @ spectrum.vectors[:, 0]) for factor, matrix in parts if matrix is not None]
     if not forces:

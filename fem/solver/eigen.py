@@ -7,12 +7,12 @@ from fem.arrays import Array, Matrix
 from fem.errors import AnalysisError
 from fem.solver.pencil import NOISE, UNPROVEN, Pencil, Spectrum
 
-_DENSE_SIZE = 300
+DENSE_SIZE = 300
 
 
 def lowest(pencil: Pencil, count: int, ceiling: float = np.inf) -> Spectrum:
     """Up to `count` modes, with factors below `ceiling`."""
-    is_small = pencil.A.shape[0] <= max(_DENSE_SIZE, 4 * count)
+    is_small = pencil.A.shape[0] <= max(DENSE_SIZE, 4 * count)
     if is_small or isinstance(pencil.A, np.ndarray):
         return _lowest_dense(_as_dense(pencil.A), _as_dense(pencil.B), count, ceiling)
     from fem.solver.shifted_search import lowest_sparse

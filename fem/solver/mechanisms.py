@@ -15,20 +15,32 @@ _MECHANISM = 2e-14
 _STEADIED = 0.01  # a motion with this share of its energy in steadying springs is a mechanism too
 
 
+class Mechanism(AnalysisError):
+    motion: "Array | None" = None  # over the unknowns
+
+
 def stable_factor(K: Matrix, factorise: Factoriser, mesh: Mesh, basis: Matrix) -> Factor:
     """The factor of K, which is over the unknowns that `basis` expands."""
-    diagonal = K.diagonal()
-    if not np.isfinite(diagonal).all():
+    if not np.isfinite(K.diagonal()).all():
         raise AnalysisError("a stiffness overflows. Check the model's numbers and their units.")
+    if factor := positive_factor(K, factorise):
+        return factor
+    motion = _free_motion(K, factorise)
+    error = _mechanism(mesh, basis @ motion)
+    error.motion = motion
+    raise error
+
+
+def positive_factor(K: Matrix, factorise: Factoriser) -> Factor | None:
+    """None unless K is positive definite by more than rounding error."""
     try:
         factor = factorise(K)
     except Singular:
-        factor = None
-    if factor and not factor.negative and diagonal.min() > 0:
-        motion = _softest_motion(factor, diagonal, steps=1)
-        if motion @ (K @ motion) > _MECHANISM:
-            return factor
-    raise _mechanism(mesh, basis @ _free_motion(K, factorise))
+        return None
+    if factor.negative or (diagonal := K.diagonal()).min() <= 0:
+        return None
+    motion = _softest_motion(factor, diagonal, steps=1)
+    return factor if motion @ (K @ motion) > _MECHANISM else None
 
 
 def check_steadied(mesh: Mesh, u: Array, energy: float) -> None:
@@ -63,16 +75,27 @@ def _free_motion(K: Matrix, factorise: Factoriser) -> Array:
     return _softest_motion(factorise(K + diags_array(1e-12 * diagonal)), diagonal, steps=8)
 
 
-def _mechanism(mesh: Mesh, motion: Array) -> AnalysisError:
+def travel(mesh: Mesh, motion: Array) -> Array:
+    """(node, 7): how far each DOF moves things. A rotation counts at a tenth of the structure's size."""
     levers = np.zeros(len(DOF_NAMES))
     levers[MOVE] = 1.0
     levers[TURN] = mesh.extent / 10
-    travel = np.abs(mesh.dofs.rows(motion)) * levers
+    return np.abs(mesh.dofs.rows(motion)) * levers
+
+
+def described(mesh: Mesh, motion: Array) -> tuple[int, str]:
+    """The node that moves most, and words for how it does."""
+    moved = travel(mesh, motion)
     # The first of the nodes that move most, so that rounding does not choose among equals.
-    node, kind = np.argwhere(travel >= 0.999 * travel.max())[0]
+    node, kind = np.argwhere(moved >= 0.999 * moved.max())[0]
     verb = "move" if DOF_NAMES[kind] in TRANSLATIONS else "turn"
+    return node, f"{verb} freely {DIRECTIONS[kind]} (global {DOF_NAMES[kind]}) at {mesh.place(node)}"
+
+
+def _mechanism(mesh: Mesh, motion: Array) -> Mechanism:
+    node, how = described(mesh, motion)
     advice = "".join(dict.fromkeys(block.mechanism_advice(node, mesh.extent) for block in mesh.blocks))
-    return AnalysisError(
-        f"the structure is a mechanism, or too close to one to be solved: it can {verb} freely {DIRECTIONS[kind]} "
-        f"(global {DOF_NAMES[kind]}) at {mesh.place(node)}. Add a support that stops this motion.{advice}"
+    return Mechanism(
+        f"the structure is a mechanism, or too close to one to be solved: it can {how}. Add a support that stops this "
+        f"motion, if the real structure has one.{advice}"
     )

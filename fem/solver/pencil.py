@@ -32,6 +32,7 @@ class Pencil:
     B: Matrix
     factor: Factor  # of A
     factorise: Factoriser
+    offset: float = 0.0  # the load factor that A has in it already, and from which the pencil's λ count
 
     def shifted(self, shift: float) -> Shifted:
         # A shift that is exactly a load factor makes the matrix singular, so the next tries lie just below it.

@@ -40,7 +40,7 @@ def lowest_sparse(pencil: Pencil, count: int, ceiling: float) -> Spectrum:
         exist = pencil.count_below(limit)
         if exist == found:
             noun = "factor" if found == 1 else "factors"
-            proof = f"A count of negative pivots confirms exactly {found} {noun} below {limit:.6g}."
+            proof = f"A count of negative pivots confirms exactly {found} {noun} below {pencil.offset + limit:.6g}."
             return Spectrum(modes.factors, modes.vectors, proof)
         if exist < found:
             break

@@ -139,7 +139,7 @@ def sketch(mesh: Mesh, model: Model | None) -> Figure:
             )
             axes.update_datalim(tails)
     for span in spans(model) if model and len(model.members) <= _LABELLED else []:
-        middle = project(span.start + 0.3 * span.length * span.axes[0])[:2]
+        middle = project(span.points(0.3 * span.length))[:2]
         axes.annotate(
             plain(f"{span.name}, {span.length:.0f} mm"), middle, (6, -24), textcoords="offset points", fontsize=8
         )
@@ -174,7 +174,7 @@ Curves = tuple[dict[str, tuple[Array, Array]], str, str]  # x and value by membe
 def along_members(model: Model, panels: Sequence[tuple[str, Sequence[Curves]]]) -> tuple[Figure, list[Any]]:
     """Charts over x for one member, and diagrams drawn on a frame. Moments are on the side in tension."""
     by_name = {span.name: span for span in spans(model)}
-    lines = np.array([[span.start, span.start + span.length * span.axes[0]] for span in by_name.values()])
+    lines = np.array([span.points(np.linspace(0, span.length, 25)) for span in by_name.values()])
     project = projection(lines.reshape(-1, 3))
     alone = len(by_name) == 1
     figure, axes = new_figure(
@@ -190,9 +190,7 @@ def along_members(model: Model, panels: Sequence[tuple[str, Sequence[Curves]]]) 
                 span = by_name[member]
                 x = np.r_[x[0], x, x[-1]]
                 values = np.r_[0, values, 0]
-                on_frame = project(span.start + np.outer(x, span.axes[0]) + np.outer(scale * values, span.axes[2]))[
-                    :, :2
-                ]
+                on_frame = project(span.points(x) + scale * values[:, None] * span.axes_at(x)[..., 2, :])[:, :2]
                 outlines.append(np.c_[x, values] if alone else on_frame)
                 if len(by_name) <= _LABELLED and abs(values[top := np.abs(values).argmax()]) > 0.02 * peak:
                     chart.annotate(

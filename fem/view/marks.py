@@ -9,8 +9,10 @@ from fem.elements import surface
 from fem.elements.contract import MOVE, TURN, WARP
 from fem.elements.line import Lines
 from fem.mesh.mesh import Mesh
+from fem.model.directions import askew_holds
 from fem.model.loads import LineLoad, MovingLoad, PointLoad, SelfWeight
 from fem.model.model import Model, spans
+from fem.model.pieces import arc_pieces
 from fem.model.span import Span
 from fem.model.supports import DOFS
 
@@ -28,7 +30,8 @@ class Mark(NamedTuple):
 def marks_of(mesh: Mesh, model: Model | None) -> list[Mark]:
     found: dict[str, list[tuple[Array, Array]]] = {}
     for span in spans(model) if model else []:
-        for kind, point, vector in _on_member(span):
+        pieces = arc_pieces(span) if span.arc else [span]
+        for kind, point, vector in (mark for piece in pieces for mark in _on_member(piece)):
             found.setdefault(kind, []).append((point[None], vector[None]))
     if model is None or model.geometry is not None:
         for kind, points, vectors in _on_mesh(mesh):
@@ -48,6 +51,10 @@ def _on_member(span: Span) -> list[tuple[str, Array, Array]]:
         y, z = span.segment_at(x).constants(np.array(x)).level("shear_centre" if level is None else level)
         return span.start + np.array([x, y + side, z]) @ span.axes
 
+    def spread(stretch: tuple[float, float], count: int) -> Array:
+        """The piece of an arc gets one symbol."""
+        return np.linspace(*stretch, count) if span.whole is span else np.array([sum(stretch) / 2])
+
     marks = []
     for support in span.supports:
         x = span.at(support.x)
@@ -56,24 +63,28 @@ def _on_member(span: Span) -> list[tuple[str, Array, Array]]:
                 kind = "spring" if stiffness < np.inf else ("held", "held rotation")[index // 3]
                 outward = -1 if index % 3 == 0 and x > span.length / 2 else 1
                 marks.append((kind, point(x, support.level_of(dof)), outward * span.axes[index % 3]))
+        for turns, direction, stiffness in askew_holds(support):
+            kind = "spring" if stiffness < np.inf else ("held", "held rotation")[turns]
+            vector = np.array(direction) @ span.axes
+            marks.append((kind, point(x, support.level), vector * np.sign(vector[np.abs(vector).argmax()])))
     for restraint in span.member.restraints:
-        marks += [
-            ("spring", point(x, restraint.level), span.axes[1]) for x in np.linspace(*span.between(restraint.x), 12)
-        ]
+        marks += [("spring", point(x, restraint.level), span.axes[1]) for x in spread(span.between(restraint.x), 12)]
     for load in span.member.loads:
         for x, force, moment in span.point_actions(load):
             at = point(x, load.level, load.side) if isinstance(load, PointLoad) else point(x, "centroid")
             marks += [("force", at, force @ span.axes), ("moment", at, moment @ span.axes)]
         if isinstance(load, LineLoad):
-            places = np.linspace(*span.between(load.x), 15)
+            places = spread(span.between(load.x), 15)
             forces = span.intensity(load, places) @ span.axes
             marks += [("spread", point(x, load.level, load.side), q) for x, q in zip(places, forces, strict=True)]
-        if isinstance(load, MovingLoad):
+        if isinstance(load, MovingLoad) and not span.origin:
             places = np.minimum(0.3 * span.length + np.r_[0, np.cumsum(load.spacing)], span.length)
-            marks += [("force", point(x, None), np.array([0, 0, fz])) for x, fz in zip(places, load.fz, strict=True)]
+            marks += [
+                ("force", point(x, load.level), np.array([0, 0, fz])) for x, fz in zip(places, load.fz, strict=True)
+            ]
         if isinstance(load, SelfWeight):
             weight = span.material.unit_weight() * span.segments[0].constants(np.array(0.0)).A * np.array(load.gravity)
-            marks += [("spread", point(x, "centroid"), weight) for x in np.linspace(0, span.length, 7)]
+            marks += [("spread", point(x, "centroid"), weight) for x in spread((0.0, span.length), 7)]
     return marks
 
 

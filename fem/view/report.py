@@ -93,7 +93,7 @@ def _input(model: Model) -> list[str]:
             general += [(kind.capitalize(), _described(item)) for item in getattr(model.geometry, kind)]
     parts = [Table(("Item", "Value"), general).html()]
     for span in spans(model)[:_MEMBERS]:
-        member = span.member
+        member = span.given
         (start, end) = span.member.ends()
         rows = [
             (
@@ -102,15 +102,21 @@ def _input(model: Model) -> list[str]:
                 f"{member.align}",
             )
         ]
-        if member.truss:
-            rows.append(("Kind", "truss member: pinned ends, axial force only, and no buckling between its ends"))
+        if span.is_bar:
+            rows.append(
+                ("Kind", f"truss member: pinned ends, {'tension' if member.tension_only else 'axial force'} only")
+            )
+        if span.arc:
+            rows.append(("Arc", f"radius {span.arc.radius:.7g}; its length is measured along the curve"))
         rows.append(("Web", f"along {_described(tuple(span.axes[2].round(4) + 0.0))}"))
-        for segment in span.segments:
+        for segment in span.own_segments:
             ends = [_described(section) for section in segment.ends]
             rows.append((f"x = {segment.x0:.7g} to {segment.x1:.7g}", " tapering to ".join(dict.fromkeys(ends))))
-        rows += [("Support", _described(support)) for support in span.supports]
-        for kind in ("restraints", "loads", "stiffeners", "openings"):
-            rows += [(kind[:-1].capitalize(), _described(item)) for item in getattr(member, kind)]
+        rows += [("Haunch", _described(haunch)) for haunch in member.haunches]
+        added = span.supports[len(member.supports) :]
+        rows += [("Support", _described(support)) for support in (*member.supports, *added)]
+        for kind in ("restraints", "loads", "stiffeners", "longitudinal_stiffeners", "openings"):
+            rows += [(kind[:-1].replace("_", " ").capitalize(), _described(item)) for item in getattr(member, kind)]
         for kind in ("material", "release_start", "release_end"):
             rows += (
                 [(kind.replace("_", " at ").capitalize(), _described(value))]

@@ -1,5 +1,6 @@
 """What there is to draw of a result, as plain arrays: the real surface and its displaced shapes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from fem.arrays import Array
 from fem.elements.contract import ROTATIONS, TRANSLATIONS
 from fem.elements.line import Lines, Profiles
 from fem.elements.shell import Shells
+from fem.elements.strut import Bow
 from fem.mesh.mesh import Mesh
 from fem.sections.profile import Placed
 from fem.sections.walls import FACES
@@ -18,6 +20,7 @@ from fem.view.marks import Mark, marks_of
 
 COLOURS = "RdYlBu_r"
 _ROUND = np.array([0, 2, 3, 1])  # the corners of a wall's rectangle, in order
+_SLICES_OF_BOW = 13
 _LARGEST_MOVE = 0.06  # as drawn, over the size of the structure
 _LARGEST_TURN = 0.55  # radians, as drawn
 
@@ -76,7 +79,8 @@ def _buckling_scene(result: BucklingResult) -> Scene:
     global_is_listed = any(mode is result.global_mode for mode in result.modes)
     if result.global_mode is not None and not global_is_listed:
         named.append(("global mode", "First global mode", result.global_mode))
-    surface = surface_of(mesh, np.array([mode._motion for _, _, mode in named]))
+    modes = [mode for _, _, mode in named]
+    surface = surface_of(mesh, np.array([mode._motion for mode in modes]), [mode._bow for mode in modes])
     extent = _extent(surface)
     shapes = []
     for (name, heading, mode), displacement in zip(named, surface.displacements, strict=True):
@@ -84,6 +88,9 @@ def _buckling_scene(result: BucklingResult) -> Scene:
         size = _largest(displacement)
         sign = np.sign(displacement.flat[np.abs(displacement).argmax()]) or 1.0
         scale = size * _visible_scale(mesh, mode._motion, displacement, extent)
+        if mode._bow is not None:
+            own = mode._bow.deflection(np.linspace(0, 1, _SLICES_OF_BOW))
+            scale = min(scale, size * _LARGEST_TURN / np.abs([own.twist, own.dv, own.dw]).max())
         shapes.append(Shape(name, _caption(heading, mode, result), displacement / (sign * size), scale))
     return Scene(result.title, surface.points, surface.quads, shapes, marks_of(mesh, result._model))
 
@@ -102,20 +109,30 @@ def _visible_scale(mesh: Mesh, motion: Array, displacement: Array, extent: float
 
 
 def _caption(heading: str, mode: Mode, result: BucklingResult) -> str:
-    moment = f",  Mcr = {result.mcr / 1e6:.4g} kNm" if mode is result.global_mode and result.mcr else ""
     case = f", {result.case}" if result.case else ""
-    return f"{heading} ({mode.kind}, {result.method}{case}):  load factor {mode.factor:.5g}{moment}"
+    caption = f"{heading} ({mode.kind}, {result.method}{case}):  load factor {mode.factor:.5g}"
+    mcr, ncr = result.mcr, None
+    if mode.member and result._model and len(result._model.members) > 1:
+        caption += f",  {mode.member}" + (f" {mode.plane}" if mode.plane else "")
+        own = result.members.get(mode.member)
+        mcr, ncr = (own.mcr, own.ncr) if own else (None, None)
+    if mode is result.global_mode:
+        caption += (f",  Mcr = {mcr / 1e6:.4g} kNm" if mcr else "") + (f",  Ncr = {ncr / 1e3:.4g} kN" if ncr else "")
+    return caption
 
 
-def surface_of(mesh: Mesh, motions: Array) -> Surface:
-    """`motions` is (motion, DOF). The shells come first, in order."""
+def surface_of(mesh: Mesh, motions: Array, bows: Sequence[Bow | None] = ()) -> Surface:
+    """`motions` is (motion, DOF), and each may have a bow. The shells come first, in order."""
     parts = []
     if shells := mesh.blocks_of(Shells):
         parts.append(_shell_surface(mesh, shells, motions))
     for block in mesh.blocks_of(Lines):
         slices = int(np.clip(1500 // len(block), 2, 5))  # of each element; fewer where there are many
-        fractions = np.linspace(0, 1, slices)
+        own_bows = {i: bow for i, bow in enumerate(bows) if bow is not None and bow.block is block}
+        fractions = np.linspace(0, 1, _SLICES_OF_BOW if own_bows else slices)
         deflections = np.stack([block.deflection(motion[block.dofs], fractions) for motion in motions], axis=1)
+        for i, bow in own_bows.items():
+            deflections[:, i, bow.element] = bow.deflection(fractions)
         parts += [_line_surface(mesh, block, profiles, fractions, deflections) for profiles in block.profiles]
     first_points = np.cumsum([0] + [len(part.points) for part in parts[:-1]])
     return Surface(

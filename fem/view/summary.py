@@ -77,21 +77,43 @@ def per(value: float | None, unit: float) -> float | None:
 
 
 def _buckle(data: Data) -> tuple[str, list[str | Table]]:
+    """Where the command has also run shells, their answer comes first."""
+    if "shell" not in data:
+        return _one_buckling(data)
+    headline, parts = _one_buckling(data["shell"] | {"beam_factor": None})
+    of_beams = f"As beams alone, whose rigid sections are in doubt: {_buckling_headline(data)}"
+    return headline, [*parts, of_beams, _modes(data)]
+
+
+def _buckling_headline(data: Data) -> str:
     size = f"{data['elements']:,} elements, {data['dofs']:,} DOF" if data["elements"] else f"{data['dofs']} unknowns"
-    first = data["load_factors"][0]
-    members = data["members"]
-    headline = (
-        f"M_cr = {data['mcr'] / 1e6:.5g} kNm"
-        if data["mcr"] and len(members) < 2
-        else f"Critical load factor {first:.5g}"
+    if data["mcr"] and len(data["members"]) < 2:
+        return f"M_cr = {data['mcr'] / 1e6:.5g} kNm  ({data['method']}, {size})"
+    return f"Critical load factor {data['load_factors'][0]:.5g}  ({data['method']}, {size})"
+
+
+def _modes(data: Data) -> Table:
+    """A result that an early release saved names no members."""
+    columns = {"Load factor": "factor", "Kind": "kind", "Member": "member", "Buckles": "plane"}
+    shown = {heading: key for heading, key in columns.items() if any(mode.get(key) for mode in data["modes"])}
+    if len(data["members"]) < 2:
+        shown.pop("Member", None)
+    return Table(
+        ("Mode", *shown), [(i, *(mode[key] for key in shown.values())) for i, mode in enumerate(data["modes"], 1)]
     )
-    parts: list[str | Table] = [
-        Table(("Mode", "Load factor", "Kind"), [(i, *m.values()) for i, m in enumerate(data["modes"], 1)])
-    ]
+
+
+def _one_buckling(data: Data) -> tuple[str, list[str | Table]]:
+    members = data["members"]
+    parts: list[str | Table] = [_modes(data)]
+    rows: list[Any]
+    if len(members) > 1 and data.get("lowest"):
+        rows = [(kind, mode["factor"], mode["member"]) for kind, mode in data["lowest"].items()]
+        parts.append(Table(("Lowest of its kind", "Load factor", "Member"), rows))
+    if data.get("beam_factor") and data["method"] == "shell":
+        parts.append(f"As beams alone, the first factor is {data['beam_factor']:.5g}.")
     if data["cases"]:
-        rows: list[Any] = [
-            (name, case["load_factors"][0], per(case["mcr"], 1e6)) for name, case in data["cases"].items()
-        ]
+        rows = [(name, case["load_factors"][0], per(case["mcr"], 1e6)) for name, case in data["cases"].items()]
         parts += [f"The lowest factor is that of '{data['case']}':", Table(("Case", "Load factor", "M_cr kNm"), rows)]
     if len(members) > 1 or any(member["ncr"] for member in members.values()):
         rows = [
@@ -99,7 +121,7 @@ def _buckle(data: Data) -> tuple[str, list[str | Table]]:
             for name, m in members.items()
         ]
         parts.append(Table(("Member", "N_cr kN", "M_cr kNm", "L_cr,y mm", "L_cr,z mm"), rows))
-    return f"{headline}  ({data['method']}, {size})", [*parts, *data["notes"]]
+    return _buckling_headline(data), [*parts, *data["notes"]]
 
 
 def _cleaned(rows: list[list[float]], units: Sequence[float], floor: float = 0.0) -> list[list[float]]:
@@ -235,4 +257,5 @@ _WRITERS: dict[str, Callable[[Data], tuple[str, list[str | Table]]]] = {
 
 def summary(data: Data) -> Summary:
     """From what `--json` prints."""
-    return Summary(data.get("title", ""), *_WRITERS[data["analysis"]](data), data.get("warnings", ()))
+    warnings = data.get("shell", data).get("warnings", ())
+    return Summary(data.get("title", ""), *_WRITERS[data["analysis"]](data), warnings)

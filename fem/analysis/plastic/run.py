@@ -15,7 +15,7 @@ from fem.meshing.divisions import refine
 from fem.meshing.frame import Frame
 from fem.model.model import Model, all_loads, one_combination, spans
 from fem.model.remarks import model_remarks
-from fem.model.span import HAIR
+from fem.model.segments import HAIR
 from fem.solver.buckling import no_load
 from fem.threads import one_blas_thread
 
@@ -32,8 +32,10 @@ def plastic(model: Model, *, combination: str | None = None) -> PlasticResult:
         raise InputError(
             "plastic analysis takes members, and no deck or geometry file. Describe the structure by [[members]]."
         )
-    if bars := [span.name for span in spans(model) if span.member.truss]:
+    if bars := [span.name for span in spans(model) if span.is_bar]:
         raise InputError(f"plastic analysis takes bending only, and '{bars[0]}' is a truss member. Remove `truss`.")
+    if arcs := [span.name for span in spans(model) if span.arc]:
+        raise InputError(f"plastic analysis takes straight members, and '{arcs[0]}' is an arc. Remove its `radius`.")
     given = one_combination(model, combination)
     split, groups = split_ranges(given)
     if not has_scaled_load(split):

@@ -1,24 +1,15 @@
-"""A moving load's path, and the positions in which its train of axles is tried."""
-
-from typing import NamedTuple
+"""The positions in which a moving load's train of axles is tried."""
 
 import numpy as np
 
 from fem.arrays import Array
-from fem.errors import InputError, choose
+from fem.errors import InputError
 from fem.meshing.beam_stations import MemberBeams
 from fem.model.loads import MovingLoad, PointLoad
-from fem.model.span import HAIR, Span
+from fem.model.paths import Leg, axle_loads, legs_of
+from fem.model.span import Span
 
 _MOST_VALUES = 50_000_000  # sections times positions of a train
-
-
-class Leg(NamedTuple):
-    """A member on a train's path."""
-
-    member: int
-    start: float  # along the path
-    backwards: bool
 
 
 class Train:
@@ -26,7 +17,8 @@ class Train:
 
     def __init__(self, spans: list[Span], members: MemberBeams, first: int, load: MovingLoad) -> None:
         self._spans = spans
-        self._legs = _legs(spans, first, load)
+        self._load = load
+        self._legs = legs_of(spans, first, load)
         nodes, self.sections = _path(spans, members, self._legs)
         places, on_path = _positions(nodes, load)
         if not len(places):
@@ -51,35 +43,7 @@ class Train:
 
     def point_loads(self, state: int) -> list[tuple[int, PointLoad]]:
         """The axles, each with its member."""
-        loads = []
-        for place, force in zip(self.places[state].tolist(), self.forces[state].tolist(), strict=True):
-            reached = [leg for leg in self._legs if leg.start <= place]
-            leg = reached[-1] if reached else self._legs[0]
-            length = self._spans[leg.member].length
-            travelled = min(max(place - leg.start, 0.0), length)
-            loads.append((leg.member, PointLoad(x=length - travelled if leg.backwards else travelled, fz=force)))
-        return loads
-
-
-def _legs(spans: list[Span], first: int, load: MovingLoad) -> list[Leg]:
-    numbers = {span.name: i for i, span in enumerate(spans)}
-    following = [numbers[choose("member", name, numbers)] for name in load.then]
-    legs = []
-    point = np.array(spans[first].member.joints()[0])
-    start = 0.0
-    for member in (first, *following):
-        span = spans[member]
-        ends = np.array(span.member.joints())
-        gaps = np.linalg.norm(ends - point, axis=1)
-        if gaps.min() > 2 * HAIR * span.length:
-            raise InputError(
-                f"a moving load's path breaks before member '{span.name}'. List members that follow each other."
-            )
-        entry = gaps.argmin()
-        legs.append(Leg(member, start, backwards=bool(entry)))
-        point = ends[1 - entry]
-        start += span.length
-    return legs
+        return axle_loads(self._spans, self._legs, self._load, self.places[state].tolist(), self.forces[state].tolist())
 
 
 def _path(spans: list[Span], members: MemberBeams, legs: list[Leg]) -> tuple[Array, Array]:

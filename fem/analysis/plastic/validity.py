@@ -11,7 +11,7 @@ from fem.analysis.plastic.worst_state import MOST_PROGRAMMES
 from fem.arrays import Array
 from fem.errors import Error
 from fem.model.model import Model
-from fem.model.span import HAIR
+from fem.model.segments import HAIR
 from fem.model.supports import Support
 from fem.sections.classification import classify
 from fem.sections.i_profile import IProfile
@@ -62,6 +62,12 @@ def validity_warnings(limits: Limits, critical: float | None) -> Iterator[str]:
             f"The springs of member '{sprung[0]}' count as rigid supports at collapse. A soft spring takes that "
             "force only after a large movement, so the limit and shakedown factors may be far too high. Leave out "
             "springs that are only nominal."
+        )
+    semi_rigid = [span.name for span in limits.spans if any(span.releases_at(x).get("ry") for x in (0.0, span.length))]
+    if semi_rigid:
+        yield (
+            f"The semi-rigid end of member '{semi_rigid[0]}' counts as being as strong as the member. If the "
+            "connection is weaker, the factors are too high: make it a hinge for a safe bound."
         )
     if not limits.elastic:
         yield "The constant loads alone cause yield, so the elastic factor is zero."
