@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fem.analysis.plastic.result import PlasticResult
     from fem.analysis.plastic.run import plastic
     from fem.analysis.results import BucklingResult
+    from fem.analysis.signature import Signature, signature
     from fem.analysis.static import StaticResult, static
     from fem.analytic.formulas import bijak_factors, narrow_beam_load, sheeting_restraint, three_factor_mcr
     from fem.design.check import check
@@ -65,6 +66,7 @@ __all__ = [
     "RectangularTube",
     "Restraint",
     "SelfWeight",
+    "Signature",
     "StaticResult",
     "Station",
     "Stiffener",
@@ -82,6 +84,7 @@ __all__ = [
     "plastic",
     "section",
     "sheeting_restraint",
+    "signature",
     "static",
     "sweep",
     "three_factor_mcr",
@@ -94,6 +97,7 @@ _HOMES = {
     "analysis.plastic.result": "PlasticResult",
     "analysis.plastic.run": "plastic",
     "analysis.results": "BucklingResult",
+    "analysis.signature": "Signature signature",
     "analysis.static": "StaticResult static",
     "sweeps.run": "SweepResult sweep",
     "analytic.formulas": "bijak_factors narrow_beam_load sheeting_restraint three_factor_mcr",

@@ -7,6 +7,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -19,6 +20,7 @@ from fem.io.console import Progress, say, tell
 if TYPE_CHECKING:
     from fem.analysis.results import Result
     from fem.apdl.deck import Deck
+    from fem.model.section import Section
 
 
 class _Once(argparse.Action):
@@ -51,6 +53,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--vary": {"action": "append", "metavar": "PATH=VALUES", "help": "like sections.mid.h=300,400,500"},
     "--workers": {"type": int, "metavar": "N", "help": "processes (default: all cores)"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on a Dask cluster"},
+    "--signature": {"action": "store_true", "help": "add the critical load against the half-wavelength"},
+    "--load": {"metavar": "L", "help": "of the signature: My (the default), N or Mz; reversed as --load=-My"},
+    "--restrained": {"action": "store_const", "const": True, "help": "of the signature: it bends about that axis only"},
     "--json": {"action": "store_true", "help": "print one JSON object, in N and mm"},
     "--out": {"metavar": "DIR", "type": Path, "help": "write the numbers, pictures and a report to this folder"},
     "--show": {"action": "store_true", "help": "open a window"},
@@ -72,7 +77,7 @@ _COMMANDS = {
         "write the model as an APDL deck or a CalculiX input",
         "file --method --mesh-size --modes --combination",
     ),
-    "section": ("a section's properties and drawing", "--json --out --show"),
+    "section": ("a section's properties and drawing", "--signature --load --restrained --json --out --show"),
     "view": ("reopen a folder that --out has written", "--out"),
     "example": ("print or copy an example; without a name, list them", "--out"),
 }
@@ -257,38 +262,56 @@ def _export(file: str, target: Path | None = None, **options: Any) -> int:
     return 0
 
 
-def _section(name: list[str], json: bool, show: bool, out: Path | None = None) -> int:
+def _section(name: list[str], json: bool, show: bool, signature: bool, out: Path | None = None, **of_curve: Any) -> int:
     from fem.analysis.results import FORMAT
+
+    if of_curve and not signature:
+        raise InputError(f"--{next(iter(of_curve))} belongs to --signature. Add that, or remove it.")
+    title, section, material = _named_section(name)
+    dimensions = section.model_dump(exclude_none=True)
+    data = {"format": FORMAT, "analysis": "section", "title": title, "dimensions": dimensions} | section.properties()
+    curve = replace(fem.signature(section, material, **of_curve), title=title) if signature else None
+    _print(data | ({"signature": curve.to_dict()} if curve else {}), json)
+    if curve and not json:
+        say(f"\n{replace(curve, title='')}")
+    if out is None and not show:
+        if not json:
+            say("\nAdd --show or --out DIR for a drawing.")
+        return 0
+    from fem.io.ownership import write_picture
+    from fem.view import diagrams
+    from fem.view.signature_chart import signature_figure
+
+    figures = {"section": diagrams.section_figure(section, title)} | (
+        {"signature": signature_figure(curve)} if curve else {}
+    )
+    for stem, figure in figures.items():
+        if out is not None:
+            write_picture(out / f"{stem}.png", diagrams.png(figure))
+    if show:
+        diagrams.show_figure(figures["signature" if curve else "section"])
+    return 0
+
+
+def _named_section(name: list[str]) -> "tuple[str, Section, fem.Material]":
+    """Its title, the section, and its file's material, or else steel."""
+    from fem.materials.steel import YOUNG
     from fem.model.shapes import find_section
 
     own: dict[str, Any] = {}
+    material = fem.Material(E=YOUNG)
     if name[0].lower().endswith(".toml"):
         source = fem.load(name[0])
         if isinstance(source, fem.Model):
             own = source.sections
+            material = source.material
         name = name[1:]
         if not name and len(own) == 1:
             name = list(own)
         if not name:
             raise InputError(f"name one of the file's sections: {', '.join(own) or 'it has none'}.")
     title = " ".join(name)
-    section = find_section(title, own)
-    dimensions = section.model_dump(exclude_none=True)
-    _print(
-        {"format": FORMAT, "analysis": "section", "title": title, "dimensions": dimensions} | section.properties(), json
-    )
-    if out is not None or show:
-        from fem.io.ownership import write_picture
-        from fem.view import diagrams
-
-        figure = diagrams.section_figure(section, title)
-        if out is not None:
-            write_picture(out / "section.png", diagrams.png(figure))
-        if show:
-            diagrams.show_figure(figure)
-    elif not json:
-        say("\nAdd --show or --out DIR for a drawing.")
-    return 0
+    return title, find_section(title, own), material
 
 
 def _view(folder: Path, out: Path | None = None) -> int:

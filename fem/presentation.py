@@ -11,6 +11,7 @@ from fem.view.summary import summary
 if TYPE_CHECKING:
     import pyvista
 
+    from fem.analysis.signature import Signature
     from fem.view.scene import Scene
 
 
@@ -45,6 +46,20 @@ def plot(result: Result, mode: int, path: str | PathLike[str] | None) -> None:
     check_picture(path)
     (picture,) = window.pictures(scene, [mode - 1], suffix)
     write_picture(path, picture)
+
+
+def plot_signature(result: "Signature", path: str | PathLike[str] | None) -> None:
+    from fem.io.ownership import check_picture, write_picture
+    from fem.view import diagrams
+    from fem.view.signature_chart import signature_figure
+
+    if path is None:
+        diagrams.show_figure(signature_figure(result))
+        return
+    if Path(path).suffix.lower() != ".png":
+        raise InputError(f"{path} is no name for this picture. End it with .png.")
+    check_picture(Path(path))
+    write_picture(Path(path), diagrams.png(signature_figure(result)))
 
 
 def to_pyvista(result: Result) -> "pyvista.UnstructuredGrid":

@@ -11,7 +11,7 @@ from helpers import FORKS, MOMENT, ROOT, THRUST, beam, factor, general, midspan,
 from pytest import approx
 
 import fem
-from fem.model.model import map_loads
+from fem.model.model import map_loads, one_combination
 
 LINE = [{"type": "line", "qz": -1, "level": "top"}]
 MODELS = {
@@ -90,6 +90,12 @@ def calculix(folder, model, mesh_size):
 def test_calculix_agrees_on_the_girder(tmp_path):
     model = fem.load(ROOT / "examples" / "girder.toml")
     assert calculix(tmp_path, model, 40)[0] == approx(fem.buckle(model, "shell", mesh_size=40).load_factors, rel=0.02)
+
+
+@needs_calculix
+def test_calculix_agrees_on_the_haunched_portal(tmp_path):
+    model = one_combination(fem.load(ROOT / "examples" / "portal.toml"), "dead + snow")
+    assert calculix(tmp_path, model, 60)[0][0] == approx(fem.buckle(model, "shell", 1).load_factors[0], rel=0.02)
 
 
 SEATS = [{"x": x, "fix": ["uy", "uz", "rx"], "level": "bottom"} for x in (0, "100%")]

@@ -8,7 +8,7 @@ from pathlib import Path
 import loky
 
 from fem.threads import WORKER_ENVIRONMENT
-from validation import beams, kus, page, plastic, structures
+from validation import beams, classical, kus, page, plastic, structures
 from validation.outcome import ROOT, Outcome, table
 
 _GIRDERS = {"300": (300, 300), "150-300-150": (150, 300), "300-600-300": (300, 600)}
@@ -20,6 +20,7 @@ def main() -> int:
     folder, rows = parser.parse_args().out, table("kus2012.csv")
     with loky.ProcessPoolExecutor(env=WORKER_ENVIRONMENT) as pool:
         moments = pool.map(kus.moments, rows, chunksize=20)
+        closed_forms = pool.submit(classical.outcomes)
         others = (
             pool.map(structures.run, structures.cases()),
             pool.map(plastic.run, table("paprocka-garlicka-1983.csv")),
@@ -28,6 +29,7 @@ def main() -> int:
         ours = list(moments)
         outcomes = [outcome for pair in zip(rows, ours, strict=True) for outcome in kus.outcomes(*pair)]
         outcomes += [*beams.bijak(), *beams.wilczynski(), *beams.anderson_trahair(), *beams.design()]
+        outcomes += closed_forms.result()
         outcomes += [outcome for results in others for result in results for outcome in result]
     page.write(folder, outcomes, rows, ours, girders)
     with (ROOT / "validation" / "results.csv").open("w", encoding="utf-8", newline="") as file:

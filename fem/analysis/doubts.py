@@ -17,20 +17,21 @@ from fem.elements.beam import Beams
 from fem.elements.contract import MOVE
 from fem.elements.line import Resultants
 from fem.meshing.beam_theory import beam_theory_warnings
-from fem.meshing.joint_warping import is_hinged, runs_on, steps_at
+from fem.meshing.joint_warping import bare_corner, is_hinged, runs_on, steps_at
 from fem.meshing.joints import Joint
 from fem.meshing.member_shell import is_thick
 from fem.meshing.outline import Outline, has_plates
 from fem.model.span import Span
 from fem.solver.buckling import Buckling
 
-_TOLERATED = 0.04  # by which the answer may lie above an estimate of the shells'
+_TOLERATED = 0.035  # by which the answer may lie above an estimate of the shells'
 _SAFETY = 1.5  # on the estimated drops, which are mostly low
 _FURTHEST = 2.5  # no mode falls by more than this factor
 _MOST_MODES = 64
 _A_PART = 0.05  # of a mode's energy
 _UNKNOWN = 0.3  # the drop that is assumed where there is no estimate
 _PER_USAGE = 0.4  # the drop of a shape other than the I, over the usage of its plates
+_OF_I_PER_USAGE = 0.1  # what the estimate for an I leaves out, over the same
 _SOFTEST = 0.25  # the least that is left of a plate's stiffness as it nears its own buckling
 _CURLING = 0.5  # b²/(R t) from which a curved flange bends across its width
 
@@ -53,7 +54,7 @@ class Doubts:
         spans = self._frame.spans
         in_doubt = np.array([bool(span.whole.member.openings or beam_theory_warnings(span.whole)) for span in spans])
         for joint in self._frame.joints:
-            in_doubt[[end.member for end in joint.ends]] |= bool(steps_at(spans, joint))
+            in_doubt[[end.member for end in joint.ends]] |= bool(steps_at(spans, joint) or bare_corner(spans, joint))
         if self._local:
             in_doubt |= self._usage(self._forces(factor), factor) > 1 / (1 + _TOLERATED)
         solution = self._modes_up_to(_FURTHEST * factor)
@@ -129,7 +130,7 @@ class Doubts:
         distortion = drops_by_webs(frame, self._members, solution, forces, mode).clip(0)
         distortion += drops_by_joints(frame, self._members, solution, mode)
         is_I = np.array([all(segment.section.shape == "I" for segment in span.segments) for span in frame.spans])
-        unestimated = np.where(is_I, 0.0, _PER_USAGE * usage) + _UNKNOWN * self._is_unjudged()
+        unestimated = np.where(is_I, _OF_I_PER_USAGE, _PER_USAGE) * usage + _UNKNOWN * self._is_unjudged()
         softened = distortion / np.maximum(1 - usage, _SOFTEST)
         return _SAFETY * softened + self._shear_drops(solution, mode) + unestimated * energy
 
@@ -155,7 +156,7 @@ class Doubts:
         unjudged = np.array([bool(span.member.haunches) or _flange_curls(span) for span in spans])
         for joint in filter(self._is_corner, self._frame.joints):
             # Beams leave the warping free at a corner, which is on the safe side of a box of stiffeners.
-            if joint.stiffeners in ("diagonal", "none") or (joint.warping == "linked" and joint.stiffeners != "rigid"):
+            if joint.stiffeners == "diagonal" or (joint.warping == "linked" and joint.stiffeners != "rigid"):
                 unjudged[[end.member for end in joint.ends if not is_hinged(end)]] = True
         return unjudged
 

@@ -109,6 +109,8 @@ def worst_position(model: Model, shear: bool = False) -> Placed:
     named = train.named(axles)
     places = "; ".join(f"{axle.fz / 1e3:.4g} kN at x = {axle.x:.0f} on '{axle.member}'" for axle in named)
     note = f"As beams, the moving load is worst with {places or 'all of it off its path'}."
+    if load.level is None:
+        note += " It acts at the shear centre. Give it a `level` if its wheels run on the top flange."
     return Placed(train.model_with(axles), named, (note,), [AT_HIGH_END] if load.range else [])
 
 

@@ -10,7 +10,7 @@ from fem.arrays import Array
 from fem.elements.beam import Beams
 from fem.elements.line import POINTS, Profiles, Resultants
 from fem.sections.compact_profiles import PipeProfile
-from fem.sections.constants import Constants
+from fem.sections.constants import normal_stress
 
 _EULER = np.pi**2 / 10.92  # σ_E of steel over E (t/b)²
 _OUTSTAND = 0.43
@@ -35,7 +35,8 @@ def _of_family(block: Beams, family: Profiles, forces: Resultants) -> Array:
     walls = placed.walls()
     young = block.young[elements, None, None]
     own = Resultants._make(values[elements, :, None] for values in forces)
-    compression = -_stress(own, block.constants.select((elements, slice(None), None)), walls.y, walls.z)
+    c = block.constants.select((elements, slice(None), None))
+    compression = -normal_stress(c, walls.y, walls.z, own.N, own.My, own.Mz)
     if isinstance(pipe := placed.profile, PipeProfile):
         return compression / (_CYLINDER * young * (2 * pipe.t / (pipe.d - pipe.t))[..., None])
 
@@ -51,13 +52,6 @@ def _of_family(block: Beams, family: Profiles, forces: Resultants) -> Array:
     dy, dz = walls.runs()
     shear = (np.abs(own.Vy * dy) / area_y + np.abs(own.Vz * dz) / area_z) / widths
     return np.hypot(direct, shear / (_SHEAR * euler))
-
-
-def _stress(forces: Resultants, c: Constants, y: Array, z: Array) -> Array:
-    determinant = c.Iy * c.Iz - c.Iyz**2
-    per_y = (forces.My * c.Iyz - forces.Mz * c.Iy) / determinant
-    per_z = (forces.Mz * c.Iyz - forces.My * c.Iz) / determinant
-    return forces.N / c.A + per_y * (y - c.yc) + per_z * (z - c.zc)
 
 
 def _internal(ratio: Array) -> Array:

@@ -89,6 +89,8 @@ class _Energy:
 
 def solve(span: Span, modes: int, terms: int | None = None, stepped: bool = False) -> Ritz:
     statics.check_plane(span, "the Ritz method")
+    if any(segment.tapered and segment.section.shape == "polyline" for segment in span.segments):
+        raise InputError("the Ritz method lacks the sloping walls of a tapered polyline. Use the beam method.")
     marks = _marks(span)
     series = [count for count in (_SERIES if terms is None else [terms + 2]) if count * len(marks) <= _MOST_FUNCTIONS]
     if len(series) < (2 if terms is None else 1):
@@ -203,7 +205,7 @@ class _Lateral:
 
         inertia, z = self._plates(grid.x)
         slope = grid.slope(lambda x: self._plates(x)[1]) * (not stepped)
-        for plate in range(3):
+        for plate in range(len(inertia)):
             sloping = inertia[plate] * (1 + slope[plate] ** 2) ** -1.5
             energy.elastic += integral(E * sloping, sway(z[plate], slope[plate], 2))
         # What the plates leave: fillets, or all of a section that is no I.
@@ -229,16 +231,18 @@ class _Lateral:
         return energy
 
     def _plates(self, x: Array) -> Array:
-        """Iz and the height of an I's top flange, bottom flange and web."""
-        plates = np.zeros((2, 3, *x.shape))
+        """Iz and the height of an I's top flange, bottom flange and web, and of a haunch's flange."""
+        plates = np.zeros((2, 4, *x.shape))
         for piece, segment in enumerate(self.grid.segments):
-            if segment.section.shape == "I":
-                profile, origin = segment.at(x[piece])
-                h, b_top, b_bottom, t_top, t_bottom, tw, _ = profile.dimensions
-                plates[0, :, piece] = (
-                    np.array([t_top * b_top**3, t_bottom * b_bottom**3, (h - t_top - t_bottom) * tw**3]) / 12
-                )
-                plates[1, :, piece] = origin[:, 1] + np.array([h - t_top, t_bottom - h, t_bottom - t_top]) / 2
+            if segment.section.shape not in ("I", "haunched I"):
+                continue
+            profile, origin = segment.at(x[piece])
+            h, b_top, b_bottom, t_top, t_bottom, tw, _, *tee = profile.dimensions
+            reach, b_tee, t_tee, _ = tee or np.zeros((4, *h.shape))
+            inertia, height = plates[:, :, piece]
+            inertia[:] = t_top * b_top**3, t_bottom * b_bottom**3, (h - t_top - t_bottom) * tw**3, t_tee * b_tee**3
+            inertia /= 12
+            height[:] = origin[:, 1] + np.array([h - t_top, t_bottom - h, t_bottom - t_top, -2 * reach]) / 2
         return plates
 
     def _supports(self, energy: _Energy) -> None:

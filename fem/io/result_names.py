@@ -10,7 +10,12 @@ TABLE = "sweep.csv"
 JOURNAL = "sweep-journal.jsonl"
 LOCK = ".fem-lock"
 ASIDE = ".fem-saving"
-CHARTS = {"check": ["utilisation.png"], "plastic": ["moments.png", "mechanisms.png"], "sweep": ["sweep.png"]}
+CHARTS = {
+    "check": ["utilisation.png"],
+    "plastic": ["moments.png", "mechanisms.png"],
+    "sweep": ["sweep.png"],
+    "signature": ["signature.png"],
+}
 _USUAL_PICTURE = re.compile(r"(model|forces|displacement|mode-\d+)\.png")
 
 

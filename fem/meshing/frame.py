@@ -14,7 +14,7 @@ from fem.mesh.mesh import Mesh
 from fem.meshing.beam_stations import MemberBeams
 from fem.meshing.beam_theory import beam_theory_warnings
 from fem.meshing.divisions import divide
-from fem.meshing.joint_warping import steps_between_members, warping_remarks
+from fem.meshing.joint_warping import bare_corner, steps_between_members, warping_remarks
 from fem.meshing.joints import Joint
 from fem.meshing.layout import Layout
 from fem.meshing.member_actions import add_loads, add_supports, scaled_or_constant
@@ -22,7 +22,7 @@ from fem.meshing.member_bars import add_member_bars
 from fem.meshing.member_beams import add_member_beams
 from fem.model.loads import Load
 from fem.model.model import Model
-from fem.model.remarks import Remarks, beam_notes
+from fem.model.remarks import Remarks, at_most_a_few, beam_notes
 from fem.model.span import Span
 
 if TYPE_CHECKING:
@@ -121,6 +121,7 @@ def beam_remarks(spans: list[Span], joints: list[Joint]) -> Remarks:
     if joints:
         unused, of_warping = warping_remarks(spans, joints)
         warnings += caveats(Kind.INPUT, unused) + steps_between_members(spans, joints)
+        warnings += at_most_a_few([text for joint in joints for text in bare_corner(spans, joint)])
         notes += of_warping
     if any(joint.stiffeners and not joint.shell_ends for joint in joints):
         notes.append("A joint's `stiffeners` add no stiffness to beams. The shell method models them.")

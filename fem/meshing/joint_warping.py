@@ -78,6 +78,17 @@ def steps_at(spans: list[Span], joint: Joint) -> list[str]:
     return [Caveat(text, Kind.RIGID_SECTIONS, spans[first.member].name)]
 
 
+def bare_corner(spans: list[Span], joint: Joint) -> list[str]:
+    """Warns if members meet at an angle with no stiffeners."""
+    if joint.stiffeners != "none" or len(joint.ends) < 2 or runs_on(spans, joint):
+        return []
+    text = (
+        f"The joint at {joint.name} has no stiffeners, so its web would bend. Beam theory takes it as rigid, and the "
+        "factor may be several times too high. Use the shell method."
+    )
+    return [Caveat(text, Kind.RIGID_SECTIONS, spans[joint.ends[0].member].name)]
+
+
 def _flanges_at_joint(span: Span, x: float, joint_point: Array, up: Array) -> FlangeLevels:
     """With heights from the joint along `up`, lowest first, since one member may be upside down to the other."""
     levels = flange_levels(span.segment_at(x), x)

@@ -69,5 +69,13 @@ def resists_warping(c: Constants) -> Array:
     return c.Iw.min(-1) > 1e-6 * c.It.max(-1) * polar_radius_squared
 
 
+def normal_stress(c: Constants, y: Array, z: Array, N: Any = 0.0, My: Any = 0.0, Mz: Any = 0.0) -> Array:
+    """At these points. N is positive in tension, My compresses the top, and Mz the side towards +y."""
+    determinant = c.Iy * c.Iz - c.Iyz**2
+    per_y = (My * c.Iyz - Mz * c.Iy) / determinant
+    per_z = (Mz * c.Iyz - My * c.Iz) / determinant
+    return N / c.A + per_y * (y - c.yc) + per_z * (z - c.zc)
+
+
 def elastic_modulus(c: Constants) -> Array:
     return c.Iy / np.maximum(c.top - c.zc, c.zc - c.bottom)

@@ -184,8 +184,9 @@ def _independent_pivots(matrix: Sparse) -> tuple[Array, Array, Array]:
     magnitude = np.abs(matrix.data)
     largest = np.maximum.reduceat(magnitude, starts)[row]
     sharing = np.bincount(column, minlength=size)[column]  # the rows that hold each entry's DOF
-    # A DOF in no other row causes no fill, and is worth a smaller pivot: the arm of a rigid link is a large number.
-    sound = magnitude >= np.where(sharing == 1, 1e-5, 0.1) * largest
+    # A DOF in no other row causes no fill, so a coefficient of about 1 will do for it even beside the long arm of a
+    # rigid link. A small weight in a mean will not.
+    sound = (magnitude >= 0.1 * largest) | ((sharing == 1) & (magnitude >= np.maximum(0.1, 1e-5 * largest)))
     best = np.lexsort((-magnitude, sharing, ~sound, row))[starts]
     pivot_columns = column[best]
 

@@ -5,10 +5,12 @@ from matplotlib.figure import Figure
 from fem.analysis.comparison import BEAM, Comparison
 from fem.analysis.plastic.result import PlasticResult
 from fem.analysis.results import BucklingResult, Result
+from fem.analysis.signature import Signature
 from fem.analysis.static import StaticResult
 from fem.design.result import CheckResult
 from fem.view import charts
 from fem.view.diagrams import force_diagrams, sketch
+from fem.view.signature_chart import signature_figure
 
 
 def figures_of(result: Result) -> dict[str, Figure]:
@@ -23,6 +25,8 @@ def figures_of(result: Result) -> dict[str, Figure]:
         figures |= charts.check(result)
     elif isinstance(result, PlasticResult):
         figures |= charts.plastic(result)
+    elif isinstance(result, Signature):
+        figures["signature"] = signature_figure(result)
     elif isinstance(result, charts.Sweep):
         figures |= charts.sweep(result)
     return figures

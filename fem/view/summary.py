@@ -250,8 +250,25 @@ def _section(data: Data) -> tuple[str, list[str | Table]]:
     ]
 
 
+def load_unit(load: str) -> tuple[str, float]:
+    """Of a signature's load."""
+    return _UNITS["N" if load == "N" else "N mm"]
+
+
+def _signature(data: Data) -> tuple[str, list[str | Table]]:
+    unit, size = load_unit(data["load"])
+    minima = {kind: data[kind] for kind in ("local", "distortional") if data[kind]}
+    rows = [
+        (kind, m["half_wave"], m["critical"] / size, m["critical"] * data["stress_per_load"])
+        for kind, m in minima.items()
+    ]
+    table = Table(("Minimum", "Half-wave mm", f"Critical {data['load']} {unit}", "Stress MPa"), rows)
+    return f"Signature curve under {data['load']}", [*([table] if rows else []), *data["notes"]]
+
+
 _WRITERS: dict[str, Callable[[Data], tuple[str, list[str | Table]]]] = {
-    writer.__name__[1:]: writer for writer in (_buckle, _static, _compare, _check, _plastic, _sweep, _section)
+    writer.__name__[1:]: writer
+    for writer in (_buckle, _static, _compare, _check, _plastic, _sweep, _section, _signature)
 }
 
 
