@@ -49,7 +49,8 @@ def measure(command: list[Any], repeats: int, **options: Any) -> Run:
 
 
 def ours(model: Path, repeats: int, *options: Any) -> tuple[Run, dict[str, Any]]:
-    run = measure([sys.executable, "-m", "fem", "buckle", model, "--json", *options], repeats)
+    method = () if "--method" in options else ("--method", "beam")  # or the command might add shells
+    run = measure([sys.executable, "-m", "fem", "buckle", model, "--json", *method, *options], repeats)
     return run, json.loads(run.output)
 
 

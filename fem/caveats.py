@@ -11,7 +11,7 @@ from typing import Self
 class Kind(Enum):
     INPUT = auto()  # it is not used, or is probably not what was meant
     RIGID_SECTIONS = auto()  # beam theory keeps the section's shape, and shells would settle the doubt
-    NO_SHELLS = auto()  # they were wanted to settle such a doubt, and could not be had
+    HANGS = auto()  # only its load keeps the structure stable
     STRAIGHT_BARS = auto()
     MESH = auto()  # it is too coarse, or its elements are poor
     OTHER = auto()

@@ -54,7 +54,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "--workers": {"type": int, "metavar": "N", "help": "processes (default: all cores)"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run on a Dask cluster"},
     "--signature": {"action": "store_true", "help": "add the critical load against the half-wavelength"},
-    "--load": {"metavar": "L", "help": "of the signature: My (the default), N or Mz; reversed as --load=-My"},
+    "--load": {"metavar": "L", "help": "of the signature: My (the default), -My, N, Mz or -Mz"},
     "--restrained": {"action": "store_const", "const": True, "help": "of the signature: it bends about that axis only"},
     "--json": {"action": "store_true", "help": "print one JSON object, in N and mm"},
     "--out": {"metavar": "DIR", "type": Path, "help": "write the numbers, pictures and a report to this folder"},
@@ -123,7 +123,11 @@ def main(arguments: list[str] | None = None) -> int:
     progress.log.setLevel(logging.INFO)
     try:
         parser = _parser()
-        options = {key: value for key, value in vars(parser.parse_args(arguments)).items() if value is not None}
+        options = {
+            key: value
+            for key, value in vars(parser.parse_args(_signs_attached(arguments))).items()
+            if value is not None
+        }
         if (command := options.pop("command", None)) is None:
             parser.print_help()
             return 0
@@ -152,6 +156,15 @@ def main(arguments: list[str] | None = None) -> int:
         return 3
     finally:
         progress.log.removeHandler(handler)
+
+
+def _signs_attached(arguments: list[str] | None) -> list[str]:
+    """argparse would take the -My of `--load -My` for an option."""
+    given = list(sys.argv[1:] if arguments is None else arguments)
+    if "--load" in given[:-1]:
+        at = given.index("--load")
+        given[at : at + 2] = ["=".join(given[at : at + 2])]
+    return given
 
 
 def _unexpected(error: BaseException) -> str:

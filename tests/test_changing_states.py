@@ -5,7 +5,7 @@ from math import hypot, pi
 
 import numpy as np
 import pytest
-from helpers import FORKS, STEEL, E, beam, factor, midspan, plated, turned
+from helpers import FORKS, STEEL, E, beam, factor, general, midspan, plated, turned
 from pytest import approx
 
 import fem
@@ -41,7 +41,7 @@ def test_cross_bracing_buckles_at_its_columns_and_not_at_its_slack_rod():
     result = fem.buckle(bay())
     euler = pi**2 * E * (150**4 - 134**4) / 12 / 4000**2
     assert result.load_factors[0] == approx(euler / (3e5 + 2e4 * 0.8), rel=5e-4)
-    assert "carry nothing: 'falling'" in " ".join(result.notes)
+    assert "to its worse side: 'falling'" in " ".join(result.notes)
     as_struts = fem.buckle(bay(kind={"truss": True}))
     assert (as_struts.load_factors[0], as_struts.modes[0].member) == (approx(0.019, rel=0.05), "falling")
 
@@ -62,11 +62,11 @@ def test_without_wind_the_thinner_rod_holds_the_sway(rods):
 
 
 def test_a_constant_wind_chooses_the_rod():
-    assert factor(bay(-50.0, (4.0, 6.0), constant=True)) == approx(factor(bay(0.0, (6.0, 6.0))), rel=2e-3)
+    assert factor(bay(-3e4, (4.0, 6.0), constant=True)) == approx(factor(bay(0.0, (6.0, 6.0))), rel=2e-3)
 
 
 @pytest.mark.parametrize(
-    ("wind", "words"), [(-2e4, "compress the tension-only member 'rising'"), (0.0, "'rising' has no force")]
+    ("wind", "words"), [(-2e4, "compress the tension-only member 'rising'"), (0.0, "'rising' has next to no force")]
 )
 def test_one_rod_holds_only_one_way(wind, words):
     with pytest.raises(fem.AnalysisError, match=words):
@@ -92,6 +92,23 @@ def test_the_slack_guys_are_those_that_trying_every_set_finds(seed):
             assert ours.max_displacement == approx(trial.max_displacement)
             return
     pytest.fail("no set of taut guys is consistent")
+
+
+def test_crossed_rods_brace_continuous_columns_under_gravity_alone():
+    def storeys(kind, diagonals):
+        floors = (3500, 7000, 10_500)
+        supports = [{"x": 0, "type": "pinned"}, *({"x": z, "fix": "uy"} for z in floors)]
+        loads = [{"type": "point", "x": z, "fz": -1e5} for z in floors]
+        members = [
+            {"start": [x, 0, 0], "end": [x, 0, floors[-1]], "section": BOX, "supports": supports, "loads": loads}
+            for x in (0, 5000)
+        ]
+        members += [{"start": [0, 0, z], "end": [5000, 0, z], "section": BOX, "truss": True} for z in floors]
+        members += [rod([x, 0, z - 3500], [5000 - x, 0, z], 10, **kind) for z in floors for x in diagonals]
+        return fem.Model(material=STEEL, members=members)
+
+    slender = {"section": general(A=25 * pi), "truss": True}
+    assert factor(storeys({"tension_only": True}, (0, 5000))) == approx(factor(storeys(slender, (0,))), rel=1e-3)
 
 
 def test_an_export_refuses_tension_only_members():
@@ -142,6 +159,24 @@ def test_a_constant_weight_steadies_it_too():
 def test_what_the_load_does_not_steady_is_a_mechanism(run, model):
     with pytest.raises(fem.AnalysisError, match="mechanism"):
         run(model)
+
+
+def test_slings_from_one_hook_need_the_spin_held():
+    def slung(*supports, hook=6000):
+        girder = lifted(supports=supports).members[0]
+        arm = {"offset_end": [0, 0, 200], "supports": [{"x": 0, "type": "pinned"}], "tension_only": True}
+        return fem.Model(
+            material=HEAVY, members=[girder, *(rod([hook, 0, 6000], [x, 0, 0], **arm) for x in (1000, 11_000))]
+        )
+
+    spin = {"x": "50%", "fix": "rz"}
+    assert "stable only through its load" in fem.buckle(slung(spin)).warnings[0]
+    with pytest.raises(fem.AnalysisError, match="along Y .* hangs safely in other directions"):
+        fem.buckle(slung())
+    with pytest.raises(fem.AnalysisError, match="loads drive that motion"):
+        fem.buckle(slung(spin, hook=6010))
+    with pytest.raises(fem.InputError, match="structure hangs"):
+        fem.export(lifted())
 
 
 def test_a_lifted_beam_hangs_straight():

@@ -126,6 +126,11 @@ def test_releases_that_do_not_fit(release, words):
         beam(release_end=release)
 
 
+def test_a_spring_with_nothing_on_its_other_side_is_named():
+    (warning,) = fem.buckle(beam(LINE, release_end={"ry": 1e10, "rx": 1e12})).warnings
+    assert "spring ry at the end of member 'member 1' at x = 6000 does nothing" in warning
+
+
 # Arcs
 
 
@@ -163,6 +168,32 @@ def test_loads_keep_their_places_on_an_arc(radius):
     height = radius * (cos(pi / 6) - cos(pi / 3))
     moment = 1000 * (half_span - 4000) + 300 * height + 4000 * (half_span + 2000)
     assert right.force[2] == approx(moment / (2 * half_span), rel=2e-4)
+
+
+@pytest.mark.parametrize("radius", [8000, -8000])
+def test_forces_are_those_of_the_arc_and_not_of_its_polygon(radius):
+    model = arc(
+        [{"type": "point", "x": "100%", "fx": -1000, "fy": 300}], radius=radius, supports=[{"x": 0, "type": "fixed"}]
+    )
+    (span,) = spans(model)
+    (forces,) = fem.static(model).members.values()
+    x = forces.x * span.length / forces.x[-1]
+    force = np.array([-1000, 300, 0])
+    N, Vy, Vz = (span.axes_at(x) @ force).T
+    T, hogging, Mz = np.einsum(
+        "xij,xj->ix", span.axes_at(x), np.cross(span.points(span.length) - span.points(x), force)
+    )
+    assert np.array([forces.N, forces.Vy, forces.Vz]) == approx(np.array([N, Vy, Vz]), abs=0.05)
+    assert np.array([forces.T, forces.My, forces.Mz]) == approx(np.array([T, -hogging, Mz]), abs=100)
+
+
+def test_a_hanger_that_misses_is_named_as_the_cause_of_a_mechanism():
+    arch = arc([])
+    hanger = {"start": [0, 0, 0], "end": [0, 0, 3996], "section": plated(), "truss": True, "loads": midspan(x=0)}
+    tie = {"start": [0, 0, 0], "end": arch.members[0].end, "section": plated()}
+    for run in (fem.static, fem.buckle):
+        with pytest.raises(fem.AnalysisError, match="mechanism.* misses member 'member 1' by 4 mm"):
+            run(arch.replace(members=[*arch.members, hanger, tie]))
 
 
 def test_a_hanger_lands_on_an_arc():
@@ -286,6 +317,14 @@ def test_beams_say_that_they_leave_longitudinal_stiffeners_out():
 
 def test_engessers_column_and_a_deep_cantilever():
     assert [outcome for outcome in classical.shear() if abs(outcome.error) > 1e-3] == []
+
+
+def test_a_truss_member_shears_as_it_buckles():
+    laced = beam(THRUST, section=general(Ay=60, Az=6000), truss=True)
+    result = fem.buckle(laced, modes=2, shear=True)
+    euler = pi**2 * E * 6e6 / 6000**2
+    assert result.load_factors == approx([1 / (1 / (waves**2 * euler) + 1 / (60 * G)) for waves in (1, 2)])
+    assert "transverse shear strain" in " ".join(result.notes)
 
 
 def test_an_i_shears_in_its_web_and_a_general_section_in_its_given_area():

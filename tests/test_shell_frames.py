@@ -181,6 +181,11 @@ def test_a_mixed_model_is_the_full_one_where_the_mode_is_in_its_shells():
     mixed = fem.buckle(model, "shell", 1, mesh_size=COARSE, shell_members="Right Column")
     assert full.modes[0].member == mixed.modes[0].member == "right column"
     assert mixed.load_factors == approx(full.load_factors, rel=0.02)
+    assert not mixed.warnings
+    assert (
+        "member 'right column', which is beams"
+        in fem.buckle(model, "shell", 1, mesh_size=150, shell_members="left column").warnings[-1]
+    )
     assert mixed.shell_members == ("right column",)
     assert mixed.elements < full.elements / 3
 
@@ -196,10 +201,9 @@ def test_a_support_beyond_a_release_of_shells():
     model = beam(
         LINE, supports=supports, release_start={"ry": 4e9, "rz": 0}, release_end="ry", section=plated(200, b=100)
     )
-    shells, beams = (
-        fem.static(model, method, shear=method == "beam").reactions[0].moment[1] for method in ("shell", "beam")
-    )
-    assert shells == approx(beams, rel=0.01)
+    of_mid_surfaces = 7 * 190**3 / 12 + 2 * 1000 * (95**2 + 100 / 12)
+    propped = 6000**2 / 8 / (1 + 3 * 210_000 * of_mid_surfaces / 6000 / 4e9)
+    assert -fem.static(model, "shell").reactions[0].moment[1] == approx(propped, rel=0.005)
     assert factor(model, "shell") == approx(factor(model), rel=0.025)
 
 

@@ -77,7 +77,22 @@ def test_what_has_no_signature(arguments, words):
 
 def test_the_command_and_the_files(tmp_path, capsys):
     purlin = str(ROOT / "examples" / "purlin.toml")
-    assert main(["section", purlin, "--signature", "--restrained", "--json", "--out", str(tmp_path / "drawn")]) == 0
+    assert (
+        main(
+            [
+                "section",
+                purlin,
+                "--signature",
+                "--restrained",
+                "--load",
+                "-My",
+                "--json",
+                "--out",
+                str(tmp_path / "drawn"),
+            ]
+        )
+        == 0
+    )
     assert json.loads(capsys.readouterr().out)["signature"]["distortional"]["critical"] == approx(19.98e6, rel=0.003)
     assert (tmp_path / "drawn" / "signature.png").exists()
     assert main(["section", purlin, "--load", "N"]) == 2

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from fem.analysis.beam_buckling import beam_result, buckle_frame
+from fem.analysis.beam_buckling import beam_result
 from fem.analysis.beam_solution import BeamSolution, solve_beams
 from fem.analysis.doubts import Doubts, can_be_shells
 from fem.analysis.results import BucklingResult
@@ -31,14 +31,12 @@ class Answers(NamedTuple):
         return self.shells or replace(self.beams, warnings=(*self.failure, *self.beams.warnings))
 
 
-def buckle_auto(
-    model: Model, modes: int, size: float | None, shear: bool, most_elements: int = _MOST_ELEMENTS
-) -> BucklingResult:
+def buckle_auto(model: Model, modes: int, size: float | None, shear: bool) -> BucklingResult:
     """`size` is that of the shells' elements, or with a geometry file of all."""
     if model.geometry is not None:
         return beam_result(model, solve_beams(Frame(model, size, shear=shear), modes), modes)
     solved = solve_beams(Frame(without_openings(model), shear=shear), modes)
-    answers = with_shells(model, solved, beam_result(model, solved, modes), modes, size, most_elements=most_elements)
+    answers = with_shells(model, solved, beam_result(model, solved, modes), modes, size)
     if any(member.openings for member in model.members):
         return answers.best
     best = replace(answers.best, beam_factor=answers.beams.modes[0].factor)
@@ -47,13 +45,16 @@ def buckle_auto(
     return best
 
 
-def second_answer(model: Model, modes: int, shear: bool) -> BucklingResult:
-    """Beside an answer of beams, which stands whatever the shells find."""
+def with_second_answer(model: Model, modes: int, size: float | None, shear: bool) -> BucklingResult:
+    """The beams' result, which stands whatever the shells find, with theirs in it. `size` is the beams'."""
+    solved = solve_beams(Frame(model, size, shear=shear), modes)
+    beams = beam_result(model, solved, modes)
     try:
-        return buckle_auto(model, modes, None, shear, _UNASKED_ELEMENTS)
+        _, shells, failure = with_shells(model, solved, beams, modes, most_elements=_UNASKED_ELEMENTS)
     except BucklesUnderConstantLoads as error:
-        beams = buckle_frame(model, modes, None, False, shear=shear)
-        return replace(beams, warnings=(Caveat(f"As shells, {error}", Kind.NO_SHELLS), *beams.warnings))
+        shells = None
+        failure = (Caveat(f"As shells, {error}", Kind.RIGID_SECTIONS),)
+    return replace(beams, warnings=(*failure, *beams.warnings), _shell=shells)
 
 
 def with_shells(
@@ -79,7 +80,7 @@ def with_shells(
         try:
             if (count := sum(rough_element_count(members[i]) for i in chosen)) > most_elements and size is None:
                 raise InputError(f"they would take about {count:,.0f} elements. Ask for them with the shell method.")
-            answer = buckle_shell(model, modes, size, chosen, solved.frame.shear, plane)
+            answer = buckle_shell(model, modes, size, chosen, solved.frame.shear, plane, beams_are_judged=True)
         except BucklesUnderConstantLoads:
             raise
         except Error as error:
@@ -89,7 +90,7 @@ def with_shells(
                 f"Beam theory is in doubt for {_listed(model, chosen)}, so this factor may be too high. Shells could "
                 f"not settle that: {error}"
             )
-            return Answers(beams, None, (Caveat(text, Kind.NO_SHELLS),))
+            return Answers(beams, None, (Caveat(text, Kind.RIGID_SECTIONS),))
     if not chosen:
         return Answers(replace(beams, notes=(*beams.notes, _no_shells(model, possible))), None)
     note = f"Shells were used for {_listed(model, chosen)}, where rigid sections were in doubt."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from fem import limits
@@ -19,8 +19,8 @@ from fem.analysis.options import (
     whole_number,
 )
 from fem.analysis.results import Axle, BucklingResult
-from fem.caveats import Kind, of_kind
 from fem.errors import InputError, choose
+from fem.meshing.layout import naming_near_misses
 from fem.model.loads import MovingLoad
 from fem.model.model import Model, all_loads, at_rest, combinations
 from fem.model.remarks import model_remarks
@@ -86,28 +86,39 @@ def buckle(
 
         refuse_stepped_shell(stepped)
         run = partial(buckle_shell, modes=modes or _MODES, size=size, members=chosen, shear=shear)
-    return _every_combination(model, combination, run, method, stepped, shear)
+    return _with_remarks(governing(_cases(model, combination, run, method, stepped, shear)), model, combination)
 
 
 @one_blas_thread
 def buckle_and_confirm(model: "Model | Deck", **options: Any) -> BucklingResult:
     """What the command does without a method: the beams' result, and where that is in doubt, the shells' within it."""
-    beams = buckle(model, **options)
-    if not isinstance(model, Model) or model.geometry is not None or is_stepped(options.get("taper", "true")):
-        return beams
-    from fem.analysis.auto import second_answer
+    for_beams_alone = is_stepped(options.get("taper", "true")) or options.keys() & {"terms", "shell_members"}
+    if not isinstance(model, Model) or model.geometry is not None or for_beams_alone:
+        return buckle(model, **options)
+    from fem.analysis.auto import with_second_answer
 
+    modes = whole_number("modes", options.get("modes", _MODES), limits.MODES)
     shear = options.get("shear", False)
-    run = partial(second_answer, modes=options.get("modes", _MODES), shear=shear)
-    second = _every_combination(model, options.get("combination"), run, "auto", False, shear)
-    if any(own.method == "shell" for own in (second, *second.cases.values())):
-        return replace(beams, _shell=second)
-    return replace(beams, warnings=(*of_kind(Kind.NO_SHELLS, second.warnings), *beams.warnings))
+    combination = options.get("combination")
+    run = partial(with_second_answer, modes=modes, size=element_size(options.get("mesh_size")), shear=shear)
+    cases = {name: cache(own) for name, own in _cases(model, combination, run, "beam", False, shear).items()}
+    beams = _with_remarks(governing(cases), model, combination)
+    if all(own._shell is None for own in (beams, *beams.cases.values())):
+        return beams
+    second = governing({name: partial(_better, own) for name, own in cases.items()})
+    return replace(beams, _shell=_with_remarks(second, model, combination))
 
 
-def _every_combination(
+def _better(run: Callable[[], BucklingResult]) -> BucklingResult:
+    beams = run()
+    return replace(beams._shell or beams, beam_factor=beams.modes[0].factor)
+
+
+def _cases(
     model: Model, combination: str | None, run: Run, method: str, stepped: bool, shear: bool
-) -> BucklingResult:
+) -> dict[str, Callable[[], BucklingResult]]:
+    """What runs each combination."""
+
     def one_case(case: Model) -> BucklingResult:
         axles: tuple[Axle, ...] = ()
         notes: tuple[str, ...] = ()
@@ -117,17 +128,25 @@ def _every_combination(
 
             case, axles, notes, warnings = worst_position(case, shear)
         case, left_out = at_rest(case)
-        result = run(case)
+        with naming_near_misses(case):
+            result = run(case)
         warnings += left_out + method_warnings(method, stepped, result._mesh, model, shear)
-        return replace(
-            result,
-            title=model.title,
-            warnings=(*dict.fromkeys([*warnings, *result.warnings]),),
-            notes=(*notes, *result.notes),
-            axles=axles,
-        )
 
-    result = governing({name: partial(one_case, case) for name, case in combinations(model, combination).items()})
+        def completed(own: BucklingResult) -> BucklingResult:
+            return replace(
+                own,
+                title=model.title,
+                warnings=(*dict.fromkeys([*warnings, *own.warnings]),),
+                notes=(*notes, *own.notes),
+                axles=axles,
+            )
+
+        return replace(completed(result), _shell=completed(result._shell)) if result._shell else completed(result)
+
+    return {name: partial(one_case, case) for name, case in combinations(model, combination).items()}
+
+
+def _with_remarks(result: BucklingResult, model: Model, combination: str | None) -> BucklingResult:
     remarks = model_remarks(model, combination)
     return replace(
         result,

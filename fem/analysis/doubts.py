@@ -4,6 +4,8 @@ Each low mode gets an estimate of the share of its factor that shells would take
 part in a mode that could then fall below the answer, or if its plates could buckle below it.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from fem.analysis.beam_buckling import forces_at
@@ -18,21 +20,24 @@ from fem.elements.contract import MOVE
 from fem.elements.line import Resultants
 from fem.meshing.beam_theory import beam_theory_warnings
 from fem.meshing.joint_warping import bare_corner, is_hinged, runs_on, steps_at
-from fem.meshing.joints import Joint
+from fem.meshing.joints import START, Joint
 from fem.meshing.member_shell import is_thick
 from fem.meshing.outline import Outline, has_plates
 from fem.model.span import Span
+from fem.sections.i_profile import IProfile
 from fem.solver.buckling import Buckling
 
 _TOLERATED = 0.035  # by which the answer may lie above an estimate of the shells'
 _SAFETY = 1.5  # on the estimated drops, which are mostly low
 _FURTHEST = 2.5  # no mode falls by more than this factor
 _MOST_MODES = 64
+_LARGE = 2000  # beam elements, from which an eighth of those must do
 _A_PART = 0.05  # of a mode's energy
 _UNKNOWN = 0.3  # the drop that is assumed where there is no estimate
 _PER_USAGE = 0.4  # the drop of a shape other than the I, over the usage of its plates
 _OF_I_PER_USAGE = 0.1  # what the estimate for an I leaves out, over the same
 _SOFTEST = 0.25  # the least that is left of a plate's stiffness as it nears its own buckling
+_SQUARE_PANEL = 9.34 * np.pi**2 / 10.92  # its critical shear force times its depth, over E t³
 _CURLING = 0.5  # b²/(R t) from which a curved flange bends across its width
 
 
@@ -51,31 +56,55 @@ class Doubts:
         """The members that are in doubt if `factor` is the answer."""
         if self._members is None:
             return set()
-        spans = self._frame.spans
-        in_doubt = np.array([bool(span.whole.member.openings or beam_theory_warnings(span.whole)) for span in spans])
-        for joint in self._frame.joints:
-            in_doubt[[end.member for end in joint.ends]] |= bool(steps_at(spans, joint) or bare_corner(spans, joint))
+        in_doubt = self._always.copy()
         if self._local:
             in_doubt |= self._usage(self._forces(factor), factor) > 1 / (1 + _TOLERATED)
         solution = self._modes_up_to(_FURTHEST * factor)
         for mode in np.flatnonzero(solution.factors < _FURTHEST * factor).tolist():
+            if in_doubt.all():
+                break
             energy = self._energy(solution, mode)
             drops = self._drops(solution, mode, energy)
             if solution.factors[mode] * (1 + _TOLERATED) / (1 + drops.sum()) < factor:
                 in_doubt |= (self._by_member(drops) > _A_PART * drops.sum()) | (self._by_member(energy) > _A_PART)
+                in_doubt[drops.argmax()] = True  # even if many members share the mode
         return set(self._numbers[in_doubt].tolist())
+
+    @cached_property
+    def _always(self) -> Array:
+        """By piece: whether the model alone shows a doubt."""
+        spans = self._frame.spans
+        members = {span.number: span.whole for span in spans}
+        always = np.isin(self._numbers, [number for number, span in members.items() if beam_theory_warnings(span)])
+        for joint in self._frame.joints:
+            always[[end.member for end in joint.ends]] |= bool(steps_at(spans, joint) or bare_corner(spans, joint))
+        return always
+
+    @cached_property
+    def _corners(self) -> list[Joint]:
+        spans = self._frame.spans
+        return [joint for joint in self._frame.joints if len(joint.ends) > 1 and not runs_on(spans, joint)]
+
+    @cached_property
+    def _panel_resistances(self) -> Array:
+        """(piece, end): the moment whose flange forces buckle the panel of a knee, taken as square and hinged."""
+        resistances = np.full((len(self._frame.spans), 2), np.inf)
+        for end in (end for joint in self._corners for end in joint.ends if not end.runs_through):
+            span = self._frame.spans[end.member]
+            segment = span.segments[0 if end.which == START else -1]
+            if segment.section.shape in ("I", "haunched I"):
+                tw = IProfile(segment.dimensions[end.which]).tw
+                resistances[end.member, end.which] = _SQUARE_PANEL * span.material.young * tw**3
+        return resistances
 
     def _by_member(self, by_piece: Array) -> Array:
         """For each piece, the sum over its whole member."""
         return np.bincount(self._numbers, by_piece)[self._numbers]
 
     def _modes_up_to(self, factor: float) -> Buckling:
-        while (
-            len(factors := self._solution.factors) == self._asked > 0
-            and factors[-1] < factor
-            and self._asked < _MOST_MODES
-        ):
-            self._asked = min(4 * self._asked, _MOST_MODES)
+        most = _MOST_MODES if len(self._block) <= _LARGE else _MOST_MODES // 8
+        while len(factors := self._solution.factors) == self._asked > 0 and factors[-1] < factor and self._asked < most:
+            self._asked = min(4 * self._asked, most)
             self._solution = self._solution.with_modes(self._asked)
         return self._solution
 
@@ -96,24 +125,9 @@ class Doubts:
         assert self._members is not None
         of_plates = np.maximum.reduceat(plate_usage(self._block, forces), self._members.starts[:-1])
         of_webs = np.array([share for share, _ in web_usage(self._frame, self._members, forces, factor)])
-        return np.maximum(np.hypot(of_plates, of_webs), self._panel_usage(forces))
-
-    def _panel_usage(self, forces: Resultants) -> Array:
-        """The flanges' forces shear the panel of a knee, which is taken as square and hinged."""
-        assert self._members is not None
-        usage = np.zeros(len(self._frame.spans))
-        for end in (end for joint in self._frame.joints if self._is_corner(joint) for end in joint.ends):
-            span = self._frame.spans[end.member]
-            segment = span.segment_at(end.x)
-            if segment.section.shape in ("I", "haunched I") and not end.runs_through:
-                element, which = self._members.end_at(end.member, end.x)
-                tw = segment.at(np.array(end.x)).walls().t[0]
-                critical = 9.34 * np.pi**2 / 10.92 * span.material.young * tw**3
-                usage[end.member] = max(usage[end.member], abs(forces.My[element, -which]) / critical)
-        return usage
-
-    def _is_corner(self, joint: Joint) -> bool:
-        return len(joint.ends) > 1 and not runs_on(self._frame.spans, joint)
+        starts = self._members.starts
+        end_moments = np.abs(np.column_stack([forces.My[starts[:-1], 0], forces.My[starts[1:] - 1, -1]]))
+        return np.maximum(np.hypot(of_plates, of_webs), (end_moments / self._panel_resistances).max(1))
 
     def _energy(self, solution: Buckling, mode: int) -> Array:
         """By piece: its share of the mode's strain energy."""
@@ -130,7 +144,7 @@ class Doubts:
         distortion = drops_by_webs(frame, self._members, solution, forces, mode).clip(0)
         distortion += drops_by_joints(frame, self._members, solution, mode)
         is_I = np.array([all(segment.section.shape == "I" for segment in span.segments) for span in frame.spans])
-        unestimated = np.where(is_I, _OF_I_PER_USAGE, _PER_USAGE) * usage + _UNKNOWN * self._is_unjudged()
+        unestimated = np.where(is_I, _OF_I_PER_USAGE, _PER_USAGE) * usage + _UNKNOWN * self._is_unjudged
         softened = distortion / np.maximum(1 - usage, _SOFTEST)
         return _SAFETY * softened + self._shear_drops(solution, mode) + unestimated * energy
 
@@ -150,11 +164,12 @@ class Doubts:
                 by_element[own] = energies[:, 1] if family.ends.profile.shape == "I" else energies.sum(1)
         return self._summed(by_element)
 
+    @cached_property
     def _is_unjudged(self) -> Array:
         """By piece: whether it has something whose effect no estimate covers."""
         spans = self._frame.spans
         unjudged = np.array([bool(span.member.haunches) or _flange_curls(span) for span in spans])
-        for joint in filter(self._is_corner, self._frame.joints):
+        for joint in self._corners:
             # Beams leave the warping free at a corner, which is on the safe side of a box of stiffeners.
             if joint.stiffeners == "diagonal" or (joint.warping == "linked" and joint.stiffeners != "rigid"):
                 unjudged[[end.member for end in joint.ends if not is_hinged(end)]] = True

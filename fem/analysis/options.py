@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fem.elements.beam import Beams
+from fem.elements.line import Lines
 from fem.elements.shell import Shells
 from fem.errors import InputError, choose, located, shown
 from fem.mesh.mesh import Mesh
@@ -28,6 +29,8 @@ def method_warnings(method: str, stepped: bool, mesh: Mesh, model: Model | None,
         warnings.append(f"{source} sets its own elements, so the {method} method is not used: its beams stay beams.")
     if shear and any(block.shear_stiffness is None for block in mesh.blocks_of(Beams)):
         warnings.append("`shear` is not used for the beams of [geometry]. Describe those as members.")
+    if shear and method != "auto" and not mesh.blocks_of(Lines):
+        warnings.append("There are no beam elements, so `shear` is not used. Shells have shear strain anyway.")
     if stepped and not mesh.blocks_of(Beams):
         warnings.append("There are no beam elements, so taper = 'stepped' is not used.")
     elif stepped and model is not None:

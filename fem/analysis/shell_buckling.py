@@ -14,6 +14,7 @@ from fem.analysis.shell_sections import ShellSections
 from fem.analysis.slack import slack_notes
 from fem.analysis.truss_modes import truss_modes
 from fem.arrays import Array
+from fem.caveats import Caveat, Kind
 from fem.elements.bar import Bars
 from fem.meshing.frame import Frame
 from fem.meshing.shell_frame import ShellFrame, ShellMesh
@@ -41,8 +42,12 @@ def buckle_shell(
     members: set[int] | None = None,
     shear: bool = False,
     plane: str | None = None,
+    beams_are_judged: bool = False,
 ) -> BucklingResult:
-    """`members` has the numbers of those that are shells, by default all. With a `plane`, the global mode is in it."""
+    """`members` has the numbers of those that are shells, by default all. With a `plane`, the global mode is in it.
+
+    Unless `beams_are_judged`, it warns where a member that is left as beams governs.
+    """
     frame = ShellFrame(model, members, size, shear)
     beams = Frame(without_openings(model), shear=shear)
     slack, warnings = _slack(beams)
@@ -65,6 +70,13 @@ def buckle_shell(
             f"The first mode is {listed[0].kind}, at a factor of {listed[0].factor:.5g}: "
             f"{listed[0].factor / first.factor:.0%} of the global {first.factor:.5g} that M_cr belongs to."
         )
+    as_beams = {span.name for span in frame.layout.spans if span.number not in frame.members}
+    if first and first.member in as_beams and not beams_are_judged:
+        text = (
+            f"The first global mode is that of member '{first.member}', which is beams with rigid sections. Take it "
+            "as shells too, or use the method auto."
+        )
+        warnings.append(Caveat(text, Kind.RIGID_SECTIONS, first.member))
     forces = _beam_forces(beams, slack, first.factor) if first else None
     other_plane = (
         lowest_in_other_plane(solution, search, [*listed, first]) if first and len(model.members) > 1 else None

@@ -3,8 +3,8 @@
 With every member taut, their forces are N0. Gaps g ≥ 0 change those to N = N0 + M g, where M is the stiffness of each
 against a misfit in the others. The answer has N ≥ 0, and N = 0 wherever g > 0, so it is the least of ½ gᵀ M g + N0ᵀ g.
 
-A member with no force could be either, as both diagonals of a bay are that only carries gravity. A faint stray load
-decides those, once in each direction.
+Gravity alone slackens both diagonals of a bay, though the least sway would tighten one. So for buckling, the structure
+leans as in EN 1993-1-1, 5.3.2, once to each side. A faint stray load decides the members that have no force even then.
 """
 
 from collections.abc import Callable
@@ -15,14 +15,17 @@ import numpy as np
 from fem import limits
 from fem.arrays import Array
 from fem.elements.bar import Bars
-from fem.elements.contract import TRANSLATIONS
+from fem.elements.contract import DOF_NAMES, TRANSLATIONS
 from fem.elements.line import GAUSS, WEIGHTS, Lines
 from fem.errors import AnalysisError, InputError
+from fem.mesh.loads import CONSTANT, SCALED, Loads
 from fem.mesh.mesh import Mesh
+from fem.solver import assembly
 from fem.solver.hanging import hanging
 from fem.solver.statics import solve_static
 from fem.solver.system import System
 
+_LEAN = np.array([1.0, 0.7]) / 200  # towards X and Y at once, and along no usual line of columns
 _STRAY = 1e-5  # the largest force that the stray load causes, over the largest in the structure
 _FAINT = 1e-9  # of a member's own stiffness: what it keeps when it is slack, so that M can be factorised
 _MECHANISM = 1e-8
@@ -49,7 +52,7 @@ class Slackness:
                 "out those that are slack, and give the others `truss` instead."
             )
         system = System(mesh, may_hang=True)
-        hanging(system)
+        hanging(system)  # which refuses a mechanism
         states = [solve_static(system, loads) for loads in mesh.loads]
         # Forces are divided by the root of each member's stiffness, so that M has no eigenvalue above 1.
         root = np.sqrt(self._bars.taut_stiffness[self._elements])
@@ -65,13 +68,14 @@ class Slackness:
         self._misfit_stiffness = np.eye(len(root)) - pulls.T @ moved
         stray_load = np.random.default_rng(0).standard_normal(mesh.dofs.size) * mesh.dofs.named(TRANSLATIONS)
         self._stray = moved.T @ (system.reduction.basis.T @ stray_load)
+        self._leaning = [moved.T @ (system.reduction.basis.T @ _leaning_load(mesh, loads)) for loads in mesh.loads]
         self._stray /= np.abs(self._stray).max() or 1.0
 
     def _name(self, index: int) -> str:
         assert self._bars.members is not None
         return self._bars.members.names[self._elements[index]]
 
-    def _state(self, factor: float, direction: int) -> _State:
+    def _state(self, factor: float, direction: int, leans: bool = True) -> _State:
         from scipy.optimize import nnls
 
         M = self._misfit_stiffness
@@ -79,7 +83,8 @@ class Slackness:
         stray = _STRAY * self._largest @ [factor, 1.0]
         values, vectors = np.linalg.eigh(M)
         roots = np.sqrt(values.clip(0) + _FAINT)
-        wanted = -vectors.T @ (forces + direction * stray * self._stray) / roots
+        deciding = stray * self._stray + leans * (factor * self._leaning[SCALED] + self._leaning[CONSTANT])
+        wanted = -vectors.T @ (forces + direction * deciding) / roots
         slack = nnls(roots[:, None] * vectors.T, wanted, maxiter=50 * len(M))[0] > 0
 
         one_way = None
@@ -105,7 +110,7 @@ class Slackness:
 
     def under_the_loads(self) -> Array:
         """Which of the bars are slack."""
-        return self._of_all_bars(self._state(1.0, 1).slack)
+        return self._of_all_bars(self._state(1.0, 1, leans=False).slack)
 
     def at_buckling(self, solve: Callable[[Array], tuple[float, Solved]]) -> tuple[Solved, list[str]]:
         """`solve` gives the first factor and a solution, with some bars slack. Returns the lowest, and warnings."""
@@ -134,10 +139,19 @@ class Slackness:
         slack, one_way = self._state(factor, direction)
         if one_way is not None:
             raise AnalysisError(
-                f"the structure is a mechanism: the tension-only member '{self._name(one_way)}' has no force, and "
-                "nothing stops a motion that slackens it. Add a counter-diagonal, or give that member `truss` instead."
+                f"the structure is a mechanism: the tension-only member '{self._name(one_way)}' has next to no "
+                "force, and nothing stops a motion that slackens it. Add a counter-diagonal, or give that member "
+                "`truss` instead."
             )
         return self._of_all_bars(slack)
+
+
+def _leaning_load(mesh: Mesh, loads: Loads) -> Array:
+    """The level forces that stand for the lean, by DOF."""
+    weights = -mesh.dofs.totals(assembly.load_vector(mesh, loads))[:, DOF_NAMES.index("uz")]
+    per_weight = np.zeros(len(DOF_NAMES))
+    per_weight[:2] = _LEAN
+    return weights[mesh.dofs.node] * per_weight[mesh.dofs.kind]
 
 
 def _largest_force(block: Lines, stresses: object) -> float:
@@ -145,10 +159,11 @@ def _largest_force(block: Lines, stresses: object) -> float:
     return float(np.abs([forces.N, forces.Vy, forces.Vz]).max())
 
 
-def slack_notes(mesh: Mesh) -> list[str]:
+def slack_notes(mesh: Mesh, leans: bool = True) -> list[str]:
     for block in mesh.blocks_of(Bars):
         if block.members is not None and np.any(block.tension_only):
             names = [f"'{block.members.names[i]}'" for i in np.flatnonzero(block.slack)]
             more = f", and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-            return [f"Slack tension-only members, which carry nothing: {', '.join(names[:_NAMED]) or 'none'}{more}."]
+            when = " when the structure leans by 1/200 to its worse side" * leans
+            return [f"Tension-only members that are slack{when}: {', '.join(names[:_NAMED]) or 'none'}{more}."]
     return []

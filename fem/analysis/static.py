@@ -1,5 +1,6 @@
 """`fem.static`: displacements, reactions, member forces and shell stresses."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +19,7 @@ from fem.materials.elastic import von_mises
 from fem.mesh.loads import SCALED
 from fem.mesh.mesh import Mesh
 from fem.meshing.frame import Frame
+from fem.meshing.layout import naming_near_misses
 from fem.model.model import Model, at_rest, map_loads, one_combination, without_openings
 from fem.model.remarks import Remarks, model_remarks
 from fem.solver.hanging import hanging
@@ -122,12 +124,13 @@ def static(
         warnings = [*deck.warnings, *last.warnings, *unit_warnings(mesh)]
     if not mesh.has_scaled_loads:
         raise InputError("there is no load. Add one.")
-    system = System(mesh, may_hang=source is not None and source.geometry is None)
-    hung = hanging(system)
-    state = solve_static(system, mesh.loads[SCALED])
-    if hung:
-        state = hung.settled(state)
-        warnings.append(hung.warning)
+    with naming_near_misses(source) if source else nullcontext():
+        system = System(mesh, may_hang=source is not None and source.geometry is None)
+        hung = hanging(system)
+        state = solve_static(system, mesh.loads[SCALED])
+        if hung:
+            state = hung.settled(state)
+            warnings.append(hung.warning)
     shells = mesh.blocks_of(Shells)
     return StaticResult(
         method="shell" if shells else "beam",
@@ -159,11 +162,11 @@ def mesh_of(
     if method == "shell" and model.geometry is None:
         from fem.meshing.shell_frame import ShellFrame
 
-        shells = ShellFrame(model, size=size).mesh(slack=slack)
-        return shells.mesh, Remarks(shells.warnings, shells.notes + slack_notes(shells.mesh))
+        shells = ShellFrame(model, size=size, shear=shear).mesh(slack=slack)
+        return shells.mesh, Remarks(shells.warnings, shells.notes + slack_notes(shells.mesh, leans=False))
     frame = Frame(model, size, stepped, shear)
     mesh, _ = frame.mesh(frame.divisions(_ELEMENTS), slack=slack)
-    return mesh, Remarks(frame.warnings, frame.notes + slack_notes(mesh))
+    return mesh, Remarks(frame.warnings, frame.notes + slack_notes(mesh, leans=False))
 
 
 def _stresses(blocks: list[Shells], state: Equilibrium) -> ShellStresses:

@@ -39,6 +39,7 @@ class Bars(Lines):
     DOF_NAMES = TRANSLATIONS
     KIND = "bars"
 
+    shear_stiffness: Array | None = None  # (element, yz): G As, for their own buckling
     tension_only: Array | bool = False
     slack: Array | bool = False  # those of them that take no force from their ends
 

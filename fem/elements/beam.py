@@ -211,7 +211,8 @@ class Beams(BeamData):
         return self.length / 2 * about_y, self.length / 2 * (about_z + of_twist)
 
     def quoted(self, stresses: BeamStresses) -> Resultants:
-        return stresses.resultants.about_section(self.constants)
+        forces = stresses.resultants.about_section(self.constants)
+        return forces if self.curve is None else self.curve.resolved(forces)
 
     def deflection(self, u: Array, fractions: Array) -> Deflection:
         coefficients = np.einsum("efcd,ed->fec", hermite_coefficients(self)[..., NODAL], u)

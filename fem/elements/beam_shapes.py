@@ -7,7 +7,7 @@ import numpy as np
 
 from fem.arrays import Array
 from fem.elements.contract import DOF_NAMES, MOVE, TURN, WARP
-from fem.elements.line import GAUSS, POINTS, WEIGHTS, Lines, powers
+from fem.elements.line import GAUSS, POINTS, WEIGHTS, Curve, Lines, powers
 
 # Columns: the DOFs of the two nodes, and then a bubble for each of v, w and θ.
 NODAL = slice(0, 14)
@@ -55,6 +55,7 @@ class BeamData(Lines):
     rotation_centres: Array  # (element, end, yz): the fibre whose slopes the nodal rotations are
     slopes: Slopes
     stepped: bool = False  # whether the slopes are left out
+    curve: Curve | None = None
     bedding: Array | None = None  # (element, POINTS, 4, 4), over BEDDED
     shear_stiffness: Array | None = None  # (element, yz): G As, infinite where the section does not shear
 

@@ -60,6 +60,26 @@ class Resultants(NamedTuple):
         return self._replace(T=torque, My=c.zc * self.N - self.My, Mz=self.Mz + c.yc * self.N)
 
 
+class Curve(NamedTuple):
+    """The arc that straight elements stand for, at (element, POINTS), in their plane of x and z."""
+
+    slope: Array
+    height: Array
+
+    def resolved(self, forces: Resultants) -> Resultants:
+        """Quoted resultants, along and about the arc instead of the elements."""
+        cos = np.cos(self.slope)
+        sin = np.sin(self.slope)
+        torque = forces.T + self.height * forces.Vy
+        return forces._replace(
+            N=cos * forces.N + sin * forces.Vz,
+            Vz=cos * forces.Vz - sin * forces.N,
+            T=cos * torque + sin * forces.Mz,
+            My=forces.My + self.height * forces.N,
+            Mz=cos * forces.Mz - sin * torque,
+        )
+
+
 class Deflection(NamedTuple):
     """The motion of the line between the nodes, in the elements' axes. d marks a slope."""
 

@@ -6,7 +6,7 @@ The bar is a strut on forks. Its shear centre's v and w and its twist θ are sin
         + N (v'² + w'² + 2 (z0 v' - y0 w') θ' + r0² θ'²) dx
 
 where (y0, z0) is the shear centre from the centroid, and r0 the polar radius about it. For a uniform bar under a
-constant force, one term is exact.
+constant force, one term is exact. A shear stiffness lies in series with the bending, which gives Engesser's load.
 """
 
 from typing import NamedTuple
@@ -66,7 +66,16 @@ def least_critical_loads(bars: Bars) -> Array:
     """Of each, with the weakest of its sections all along: a lower bound."""
     bending, torsion, geometric = _moduli(bars, np.arange(len(bars)))
     elastic = bending * ((np.pi / bars.length) ** 2)[:, None, None, None] + torsion
-    return 1 / np.linalg.eigvals(np.linalg.solve(elastic, geometric)).real.max(axis=(1, 2))
+    flexibility = np.linalg.inv(elastic) + _shear_flexibility(bars)[:, None, :, None] * np.eye(3)
+    return 1 / np.linalg.eigvals(flexibility @ geometric).real.max(axis=(1, 2))
+
+
+def _shear_flexibility(bars: Bars) -> Array:
+    """(element, v w θ)."""
+    flexibility = np.zeros((len(bars), 3))
+    if bars.shear_stiffness is not None:
+        flexibility[:, :2] = 1 / bars.shear_stiffness
+    return flexibility
 
 
 def own_modes(bars: Bars, elements: Array, scaled: Array, constant: Array) -> tuple[Array, Array]:
@@ -81,6 +90,8 @@ def own_modes(bars: Bars, elements: Array, scaled: Array, constant: Array) -> tu
         return np.einsum("epij,pmn->eimjn", moduli, of_points).reshape(len(elements), 3 * len(_WAVES), -1)
 
     A = integrated(bending, _CURVATURES) / bars.length[elements, None, None] ** 2
+    in_shear = (_shear_flexibility(bars)[elements, :, None] / _WAVES**2).reshape(len(elements), 1, -1)
+    A = np.linalg.solve(np.eye(A.shape[1]) + A * in_shear, A)
     A += integrated(torsion + geometric * constant[..., None, None], _SLOPES)
     B = -integrated(geometric * scaled[..., None, None], _SLOPES)
 

@@ -9,6 +9,7 @@ from fem.analysis.buckling import buckle
 from fem.analysis.options import as_deck, element_size
 from fem.apdl import writer
 from fem.apdl.plain import plain_model
+from fem.caveats import Kind, of_kind
 from fem.errors import Error, InputError, choose
 from fem.io import calculix
 from fem.model.model import Model, at_rest, one_combination, spans
@@ -55,6 +56,8 @@ def export(
     else:
         as_deck(model, method, size, combination)
     result = buckle(model, method, modes, mesh_size=size)
+    if of_kind(Kind.HANGS, result.warnings):
+        raise InputError("the structure hangs, which the other program takes for a mechanism. Give it a faint spring.")
     warnings += result.warnings
     if result.cases:
         warnings.append(f"The deck has several buckling analyses. Only {result.case}, the lowest, is exported.")

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 # Elements along a member to start from; the buckling analysis refines where its modes need more.
 _ALONE = 12
 _IN_FRAME = 4
+SHEAR = "Beams have transverse shear strain, and so have truss members as they buckle."
 
 
 class Frame:
@@ -49,7 +50,7 @@ class Frame:
         self.has_tension_only = any(span.member.tension_only for span in self.bars)
         of_beams = beam_remarks(self.spans, self.joints)
         self._warnings = layout.warnings + of_beams.warnings
-        self.notes = layout.notes + of_beams.notes
+        self.notes = layout.notes + of_beams.notes + [SHEAR] * shear
         self._totals = layout.totals()
         self._landings = layout.landings()
 
@@ -95,7 +96,9 @@ class Frame:
             add_supports(builder, beams)
             add_loads(builder, beams, set_of)
         if self.bars:
-            bars = add_member_bars(builder, self.bars, self.joints, beams.joint_nodes if beams else {}, slack)
+            bars = add_member_bars(
+                builder, self.bars, self.joints, beams.joint_nodes if beams else {}, slack, self.shear
+            )
             add_supports(builder, bars)
             add_loads(builder, bars, set_of)
         for load, total in self._totals:

@@ -2,7 +2,8 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 
 from fem.arrays import Array
@@ -10,12 +11,14 @@ from fem.caveats import Kind, caveats
 from fem.meshing.joints import END, START, Joint, MemberEnd, find_joints
 from fem.meshing.member_bars import take_out_bar_ends, truss_notes
 from fem.meshing.member_totals import load_resultant
+from fem.model.directions import askew_holds
 from fem.model.loads import LineLoad, Load, PointLoad
 from fem.model.model import Model, spans
 from fem.model.pieces import arc_pieces
 from fem.model.remarks import at_most_a_few, loads_on_supports, member_remarks
 from fem.model.slips import span_warnings
 from fem.model.span import Span
+from fem.solver.mechanisms import Mechanism
 
 
 class Layout:
@@ -36,9 +39,10 @@ class Layout:
         self.notes += truss_notes(self.bars)
 
         self.joints: list[Joint] = []
+        self.near_misses: list[str] = []
         if _may_have_joints(model):
-            self.joints, near_misses = find_joints(self.spans + self.bars, model.joints)
-            self.warnings += caveats(Kind.INPUT, near_misses)
+            self.joints, self.near_misses = find_joints(self.spans + self.bars, model.joints)
+            self.warnings += caveats(Kind.INPUT, self.near_misses)
             if self.bars:
                 take_out_bar_ends(self.joints, len(self.spans), self.bars)
         with_landings = list(zip(self.spans, self.landings(), strict=True))
@@ -46,6 +50,10 @@ class Layout:
         self.warnings += caveats(Kind.INPUT, at_most_a_few(near))
         if any(span.arc for span in self.spans):
             self.cut([arc_pieces(span, at, longest_piece(span)) if span.arc else [span] for span, at in with_landings])
+
+        if model.geometry is None:  # whose links might hold an end
+            idle = [text for joint in self.joints for text in _idle_springs(self.spans, joint)]
+            self.warnings += caveats(Kind.INPUT, at_most_a_few(idle))
 
     def landings(self) -> list[tuple[float, ...]]:
         """Where others land on each of `spans`."""
@@ -72,6 +80,30 @@ class Layout:
             for after in range(first + 1, beyond):
                 ends = [MemberEnd(after - 1, self.spans[after - 1].length, END), MemberEnd(after, 0.0, START)]
                 self.joints.append(Joint(self.spans[after].start, ends, within_member=True))
+
+
+@contextmanager
+def naming_near_misses(model: Model) -> Iterator[None]:
+    """A member that just misses another is a likely cause of a mechanism."""
+    try:
+        yield
+    except Mechanism as error:
+        raise Mechanism(" ".join([str(error), *Layout(model).near_misses[:1]])) from None
+
+
+def _idle_springs(spans: list[Span], joint: Joint) -> list[str]:
+    if len(joint.ends) != 1 or not (end := joint.ends[0]).releases:
+        return []
+    span = spans[end.member]
+    supports = [support for support in span.supports if abs(span.at(support.x) - end.x) <= span.hair]
+    if any(hold.turns for support in supports for hold in askew_holds(support)):
+        return []
+    return [
+        f"The spring {dof} at the end of member '{span.name}' at x = {span.label(end.x)} does nothing, since no member "
+        f"or support holds its other side. Add {dof} to the `fix` of a support there."
+        for dof, stiffness in span.releases_at(end.x).items()
+        if stiffness and not any(dof in support.stiffnesses() for support in supports)
+    ]
 
 
 def _on_piece(end: MemberEnd, span: Span, pieces: list[Span], first: int) -> MemberEnd:

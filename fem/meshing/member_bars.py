@@ -15,7 +15,7 @@ from fem.mesh.stations import Stations
 from fem.meshing.beam_block import element_axes
 from fem.meshing.joints import Joint
 from fem.meshing.member_actions import ASKEW_FORCE, Action, Bearing, Hold, Place
-from fem.meshing.member_profiles import profiles_of
+from fem.meshing.member_profiles import profiles_of, shear_stiffness
 from fem.model.loads import LineLoad, PointLoad, SelfWeight
 from fem.model.span import Span
 from fem.model.truss import AS_BEAM
@@ -83,7 +83,12 @@ def _has_offset(span: Span, x: float) -> bool:
 
 
 def add_member_bars(
-    builder: Builder, spans: list[Span], joints: list[Joint], joint_nodes: dict[Joint, int], slack: Array | bool
+    builder: Builder,
+    spans: list[Span],
+    joints: list[Joint],
+    joint_nodes: dict[Joint, int],
+    slack: Array | bool,
+    shear: bool,
 ) -> MemberBars:
     """`joint_nodes` has those of the joints at which there are other members."""
     nodes = _add_nodes(builder, spans, [joint for joint in joints if joint.bar_ends], joint_nodes)
@@ -96,6 +101,8 @@ def add_member_bars(
         profiles_of(spans, [np.array([0.0, span.length]) for span in spans]),
         Members(tuple(span.name for span in spans), tuple(span.number for span in spans), np.arange(len(spans) + 1)),
     )
+    if shear:
+        block = replace(block, shear_stiffness=shear_stiffness(spans, block))
     tension_only = np.array([span.member.tension_only for span in spans])
     return MemberBars(spans, builder.add(replace(block, tension_only=tension_only, slack=slack)), builder)
 

@@ -9,8 +9,7 @@ from fem import limits
 from fem.arrays import Array
 from fem.elements.beam import Beams
 from fem.elements.contract import WARP
-from fem.elements.line import POINTS, SLOPE, Members
-from fem.errors import InputError
+from fem.elements.line import LINEAR, POINTS, SLOPE, Curve, Members
 from fem.mesh.builder import Builder
 from fem.mesh.stations import UNIT_ACTIONS, at_warping
 from fem.meshing.beam_block import make_beams
@@ -18,8 +17,7 @@ from fem.meshing.beam_stations import MemberBeams
 from fem.meshing.joint_links import direct_ends, link_ends, needs_a_node
 from fem.meshing.joint_warping import shared_warping
 from fem.meshing.joints import Joint
-from fem.meshing.member_profiles import profiles_of
-from fem.model.compact_sections import GeneralSection
+from fem.meshing.member_profiles import profiles_of, shear_stiffness
 from fem.model.span import Span
 
 
@@ -68,7 +66,9 @@ def add_member_beams(
         warping_labels=warping_labels[element_points],
     )
     if shear:
-        block = replace(block, shear_stiffness=block.shear_modulus[:, None] * _shear_areas(spans, block))
+        block = replace(block, shear_stiffness=shear_stiffness(spans, block))
+    if any(span.whole.arc for span in spans):
+        block = replace(block, curve=_curve(spans, divisions, member))
     bedding = _bedding(MemberBeams(spans, block, starts, divisions, builder.dofs))
     block = builder.add(replace(block, members=_whole_members(spans, starts), stepped=stepped, bedding=bedding))
     released = _hold_joints_warping(builder, block, {joint: warping_labels[at] for joint, at in end_points.items()})
@@ -87,18 +87,14 @@ def _whole_members(spans: list[Span], starts: Array) -> Members:
     return Members(names, numbers, starts[[*firsts, -1]])
 
 
-def _shear_areas(spans: list[Span], block: Beams) -> Array:
-    """(element, yz)."""
-    for span in spans:
-        sections = [segment.section for segment in span.segments if isinstance(segment.section, GeneralSection)]
-        if not all(section.Ay and section.Az for section in sections):
-            raise InputError(
-                f"shear strain needs the shear areas of the general section of member '{span.name}'. Give it Ay and Az."
-            )
-    areas = np.empty((len(block), 2))
-    for family in block.profiles:
-        areas[family.elements] = family.shear_areas()
-    return areas
+def _curve(spans: list[Span], divisions: list[Array], member: Array) -> Curve:
+    """`member` is each element's."""
+    curvature = np.array([1 / span.whole.arc.radius if span.whole.arc else 0.0 for span in spans])[member, None]
+    ends = np.concatenate(
+        [np.column_stack([x[:-1], x[1:]]) - span.touches_arc_at for span, x in zip(spans, divisions, strict=True)]
+    )
+    from_touch = ends @ LINEAR.T
+    return Curve(slope=-curvature * from_touch, height=-curvature * from_touch**2 / 2)
 
 
 def _add_nodes(

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Array
-from fem.elements.line import Profiles
+from fem.elements.line import Lines, Profiles
+from fem.errors import InputError
+from fem.model.compact_sections import GeneralSection
 from fem.model.segments import Segment
 from fem.model.span import Span
 from fem.sections.profile import Placed
@@ -50,3 +52,17 @@ def _of_family(runs: list[_Run], ends: Array) -> Profiles:
     dimensions = interpolated([segment.dimensions for segment in segments]).transpose(2, 0, 1)
     origin = interpolated([segment.origin for segment in segments])
     return Profiles(elements, Placed(segments[0].profile.resized(dimensions), origin))
+
+
+def shear_stiffness(spans: list[Span], block: Lines) -> Array:
+    """(element, yz): G As."""
+    for span in spans:
+        sections = [segment.section for segment in span.segments if isinstance(segment.section, GeneralSection)]
+        if not all(section.Ay and section.Az for section in sections):
+            raise InputError(
+                f"shear strain needs the shear areas of the general section of member '{span.name}'. Give it Ay and Az."
+            )
+    areas = np.empty((len(block), 2))
+    for family in block.profiles:
+        areas[family.elements] = family.shear_areas()
+    return block.shear_modulus[:, None] * areas

@@ -14,7 +14,7 @@ from fem.mesh.connectivity import check_connected
 from fem.mesh.mesh import Mesh
 from fem.meshing.beam_stations import MemberBeams
 from fem.meshing.divisions import divide
-from fem.meshing.frame import beam_remarks
+from fem.meshing.frame import SHEAR, beam_remarks
 from fem.meshing.joints import Joint
 from fem.meshing.layout import Layout
 from fem.meshing.member_actions import add_loads, add_supports, scaled_or_constant
@@ -95,7 +95,7 @@ class ShellFrame:
         for shell in shells.values():
             shell.add_actions(builder)
         if layout.bars:
-            bars = add_member_bars(builder, layout.bars, layout.joints, joint_nodes, slack)
+            bars = add_member_bars(builder, layout.bars, layout.joints, joint_nodes, slack, self._shear)
             add_supports(builder, bars)
             add_loads(builder, bars)
         for load, total in layout.totals():
@@ -111,7 +111,11 @@ class ShellFrame:
             builder.finish(),
             list(shells.values()),
             warnings=[*dict.fromkeys(layout.warnings + of_beams.warnings + of_joints.warnings + of_shells)],
-            notes=layout.notes + of_beams.notes + of_joints.notes + bearings,
+            notes=layout.notes
+            + of_beams.notes
+            + of_joints.notes
+            + bearings
+            + [SHEAR] * (self._shear and bool(beams or layout.bars)),
         )
 
     def _add_shells(self, builder: Builder, finer: Mapping[int, float]) -> dict[int, MemberShell]:

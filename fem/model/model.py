@@ -84,7 +84,9 @@ def lone_span(model: Model, purpose: str) -> Span:
         raise InputError(f"{purpose} takes no arc. Use the beam or shell method of `buckle`.")
     (span,) = spans(model)
     if any(map(askew_holds, span.supports)):
-        raise InputError(f"{purpose} takes supports only along the member's axes. Remove `axes = 'global'`.")
+        raise InputError(
+            f"{purpose} takes supports only along the member's axes. Use the beam or shell method of `buckle`."
+        )
     return span
 
 

@@ -39,7 +39,10 @@ def arc_pieces(span: Span, landings: tuple[float, ...] = (), longest: float = ma
     to_corner = span.arc.radius * np.tan(np.diff(touching) / span.arc.radius / 2)
     corners = np.concatenate([points[:1], points[:-1] + to_corner[:, None] * axes[:-1, 0], points[-1:]])
     bounds = np.r_[0.0, (touching[1:] + touching[:-1]) / 2, span.length].tolist()
-    return [_piece(span, *stretch, corners[i : i + 2], axes[i]) for i, stretch in enumerate(pairwise(bounds))]
+    pieces = [_piece(span, *stretch, corners[i : i + 2], axes[i]) for i, stretch in enumerate(pairwise(bounds))]
+    for piece, x in zip(pieces[1:], to_corner.tolist(), strict=True):
+        piece.touches_arc_at = x
+    return pieces
 
 
 def cut(span: Span, at: list[float]) -> list[Span]:

@@ -45,13 +45,19 @@ class Span:
         self.member = member if self.arc else restated(member, self.axes)
         self.piece_of: Span | None = None  # see pieces.py
         self.origin = 0.0  # the position of its start in the whole member
+        self.touches_arc_at = 0.0  # of the piece of an arc
         self.hair = HAIR * self._longest_span()
         self.segments = self.own_segments = segments_of(member, sections, self.at, self.hair)  # without haunches
         if member.haunches:
             self.segments = with_haunches(self.segments, member.haunches, self.at, self.hair)
         self.supports = self.member.supports
-        if lone and self.supports and not any(map(_holds_along, self.supports)):
+        if lone and self.supports and not any(map(self._holds_along, self.supports)):
             self.supports += (_along_the_member().model_copy(update={"x": self.supports[0].x}),)
+
+    def _holds_along(self, support: Support) -> bool:
+        """Nothing is added beside an askew support, where the user has not thought of the member's own direction."""
+        is_askew = askew_holds(support) or (self.arc and support.axes == "global")
+        return "ux" in support.stiffnesses() or bool(is_askew)
 
     @property
     def whole(self) -> "Span":
@@ -185,11 +191,6 @@ def restated(member: Member, axes: Array) -> Member:
     if all(map(operator.is_, (*loads, *supports), (*member.loads, *member.supports))):
         return member
     return member.model_copy(update={"loads": tuple(loads), "supports": tuple(supports)})
-
-
-def _holds_along(support: Support) -> bool:
-    """In global axes, nothing is added: along the member is no direction that the user has thought of."""
-    return "ux" in support.stiffnesses() or bool(askew_holds(support))
 
 
 @cache

@@ -9,10 +9,11 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Array, Matrix
+from fem.caveats import Caveat, Kind
 from fem.elements.contract import MOVE, TURN
 from fem.mesh.loads import Loads
 from fem.solver import assembly, eigen
-from fem.solver.mechanisms import described, positive_factor, travel
+from fem.solver.mechanisms import Mechanism, described, mechanism, positive_factor, travel
 from fem.solver.pencil import Pencil
 from fem.solver.statics import Equilibrium
 from fem.solver.stress_stiffness import stress_stiffness
@@ -25,12 +26,10 @@ _TRIES = 10
 
 
 class Hanging:
-    """Of a system that has props. Every method raises its error of a mechanism where the loads do not steady it."""
+    """Of a system that has props. Every method raises the error of a mechanism where the loads do not steady it."""
 
     def __init__(self, system: System) -> None:
-        assert system.unpropped is not None
         self._system = system
-        self._mechanism = system.unpropped
         propped = np.flatnonzero(system.props)
         pushes = np.zeros((system.unknowns, len(propped)))
         pushes[propped, np.arange(len(propped))] = 1.0
@@ -39,47 +38,59 @@ class Hanging:
         for loads in system.mesh.loads:
             work = assembly.load_vector(system.mesh, loads) @ system.expand(self._free)
             if np.abs(work).max() > _AT_REST * self._size_of(loads):
-                raise self._mechanism
+                raise self._refusal(work, "The loads drive that motion")
+
+    def _refusal(self, amounts: Array, why: str) -> Mechanism:
+        """Of the motion that has these amounts of the free ones."""
+        return mechanism(self._system.mesh, self._system.expand(self._free @ amounts), why)
 
     def _size_of(self, loads: Loads) -> float:
         mesh = self._system.mesh
         nodal = np.abs(mesh.dofs.totals(assembly.load_vector(mesh, loads)))
         return float(nodal[:, MOVE].sum() + nodal[:, TURN].sum() / mesh.extent)
 
-    def _is_steadied_by(self, geometric: Matrix, loads: Loads) -> bool:
-        least = np.linalg.eigvalsh(self._free.T @ (geometric @ self._free))[0]
-        return bool(least > _STEADY * self._size_of(loads) / self._system.mesh.extent)
+    def _unsteadied(self, geometric: Matrix, loads: Loads) -> Mechanism | None:
+        """The error for the free motion that these loads steady least, unless they steady all."""
+        stiffnesses, motions = np.linalg.eigh(self._free.T @ (geometric @ self._free))
+        least = _STEADY * self._size_of(loads) / self._system.mesh.extent
+        if stiffnesses[0] > least:
+            return None
+        if stiffnesses[0] < -least:
+            return self._refusal(motions[:, 0], "The loads would topple it that way")
+        hangs = ", though it hangs safely in other directions" * bool(stiffnesses[-1] > least)
+        return self._refusal(motions[:, 0], f"The loads do not steady that motion{hangs}")
 
     @property
     def warning(self) -> str:
         _, how = described(self._system.mesh, self._system.expand(self._free[:, 0]))
-        return (
+        text = (
             f"The structure is stable only through its load, as one that hangs is: unloaded, it could {how}. If it "
             "does not hang, a support is missing."
         )
+        return Caveat(text, Kind.HANGS)
 
     def pencil(self, propped: Pencil, geometric: Matrix, of_constant: "Matrix | None") -> Pencil:
         """Without the props. `geometric` is all of the scaled loads' Kσ, of which `propped` may have a part."""
         scaled, constant = self._system.mesh.loads[:2]
         A = with_diagonal(propped.A, -self._system.props)
-        if of_constant is not None and self._is_steadied_by(of_constant, constant):
+        if of_constant is not None and not self._unsteadied(of_constant, constant):
             offsets = np.zeros(1)
-        elif self._is_steadied_by(geometric, scaled):
+        elif error := self._unsteadied(geometric, scaled):
+            raise error
+        else:
             upper_bound = next(iter(eigen.lowest(propped, 1).factors), 1.0)
             offsets = upper_bound / 4.0 ** np.arange(1, _TRIES)
-        else:
-            raise self._mechanism
         for offset in offsets.tolist():
             loaded = A + offset * geometric
             if factor := positive_factor(loaded, propped.factorise):
                 return Pencil(loaded, propped.B, factor, propped.factorise, offset)
-        raise self._mechanism
+        raise self._refusal(np.ones(self._free.shape[1]), "The loads steady that motion too little")
 
     def settled(self, state: Equilibrium) -> Equilibrium:
         """Moved along the free motions to where the load's own stiffness leaves it."""
         geometric = stress_stiffness(self._system, state).symmetric
-        if not self._is_steadied_by(geometric, state.loads):
-            raise self._mechanism
+        if error := self._unsteadied(geometric, state.loads):
+            raise error
         restoring: Array = (geometric @ self._free).T
         amounts = np.linalg.solve(restoring @ self._free, restoring @ state.u[self._system.reduction.masters])
         return replace(state, u=state.u - self._system.expand(self._free @ amounts))

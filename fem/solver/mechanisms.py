@@ -26,7 +26,7 @@ def stable_factor(K: Matrix, factorise: Factoriser, mesh: Mesh, basis: Matrix) -
     if factor := positive_factor(K, factorise):
         return factor
     motion = _free_motion(K, factorise)
-    error = _mechanism(mesh, basis @ motion)
+    error = mechanism(mesh, basis @ motion)
     error.motion = motion
     raise error
 
@@ -92,10 +92,10 @@ def described(mesh: Mesh, motion: Array) -> tuple[int, str]:
     return node, f"{verb} freely {DIRECTIONS[kind]} (global {DOF_NAMES[kind]}) at {mesh.place(node)}"
 
 
-def _mechanism(mesh: Mesh, motion: Array) -> Mechanism:
+def mechanism(mesh: Mesh, motion: Array, why: str = "") -> Mechanism:
     node, how = described(mesh, motion)
     advice = "".join(dict.fromkeys(block.mechanism_advice(node, mesh.extent) for block in mesh.blocks))
     return Mechanism(
-        f"the structure is a mechanism, or too close to one to be solved: it can {how}. Add a support that stops this "
-        f"motion, if the real structure has one.{advice}"
+        f"the structure is a mechanism, or too close to one to be solved: it can {how}. {why and why + '. '}Add a "
+        f"support that stops this motion, if the real structure has one.{advice}"
     )

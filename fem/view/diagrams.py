@@ -191,7 +191,8 @@ def along_members(model: Model, panels: Sequence[tuple[str, Sequence[Curves]]]) 
                 x = np.r_[x[0], x, x[-1]]
                 values = np.r_[0, values, 0]
                 on_frame = project(span.points(x) + scale * values[:, None] * span.axes_at(x)[..., 2, :])[:, :2]
-                outlines.append(np.c_[x, values] if alone else on_frame)
+                back_along_line = project(span.points(x[::-1]))[:, :2]
+                outlines.append(np.c_[x, values] if alone else np.r_[on_frame, back_along_line])
                 if len(by_name) <= _LABELLED and abs(values[top := np.abs(values).argmax()]) > 0.02 * peak:
                     chart.annotate(
                         f"{values[top]:.4g}",

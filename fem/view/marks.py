@@ -59,7 +59,7 @@ def _on_member(span: Span) -> list[tuple[str, Array, Array]]:
     for support in span.supports:
         x = span.at(support.x)
         for dof, stiffness in support.stiffnesses().items():
-            if (index := DOFS.index(dof)) < 6:
+            if (index := DOFS.index(dof)) < (3 if span.is_bar else 6):
                 kind = "spring" if stiffness < np.inf else ("held", "held rotation")[index // 3]
                 outward = -1 if index % 3 == 0 and x > span.length / 2 else 1
                 marks.append((kind, point(x, support.level_of(dof)), outward * span.axes[index % 3]))
