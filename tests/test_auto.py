@@ -4,7 +4,7 @@ import json
 from math import pi, tan
 
 import pytest
-from helpers import FORKS, STEEL, THRUST, E, beam, general, midspan, plated
+from helpers import FORKS, ROOT, STEEL, THRUST, E, beam, general, midspan, plated
 from pytest import approx
 from scipy.optimize import brentq
 
@@ -79,6 +79,33 @@ def test_a_kink_between_members_is_in_doubt():
     assert result.load_factors[0] < 0.9 * result.beam_factor
 
 
+def portal(section, load):
+    held = [{"x": x, "fix": ["uy", "rx"]} for x in ("25%", "50%", "75%", "100%")]
+    column = {"section": section, "supports": [{"x": 0, "type": "pinned"}, *held]}
+    columns = [column | {"start": [x, 0, 0], "end": [x, 0, 5000], "loads": [load]} for x in (0, 5000)]
+    girder = {"start": [0, 0, 5000], "end": [5000, 0, 5000], "section": section, "supports": held[:3]}
+    return fem.Model(material=STEEL, members=[*columns, girder])
+
+
+def test_the_shear_of_a_knees_panel_puts_the_sway_in_doubt():
+    model = portal(plated(250, b=250, tf=18, tw=7), {"type": "point", "x": "100%", "fz": -1e6})
+    result = fem.buckle(model, "auto", 1, mesh_size=60)
+    assert (result.method, result.modes[0].plane) == ("shell", "in plane")
+    # A spring of G tw h² at the knee, in series with the girder's 6 EI/L.
+    stiffness = E * fem.ISection(**plated(250, b=250, tf=18, tw=7)).properties()["Iy"]
+    restraint = 1 / (5000 / (6 * stiffness) + 1 / (E / 2.6 * 7 * 232**2))
+    sway = brentq(lambda u: u * tan(u) - restraint * 5000 / stiffness, 0.1, 1.5)
+    assert result.load_factors[0] == approx(sway**2 * stiffness / 5000**2 / 1e6, rel=0.03)
+
+
+def test_a_gain_from_stiffeners_that_nobody_named_is_a_warning():
+    model = fem.load(ROOT / "examples" / "portal.toml")
+    options = {"modes": 1, "mesh_size": 100, "combination": "dead + snow"}
+    assert "that the model does not name" in fem.buckle(model, "auto", **options).warnings[0]
+    joints = [{"at": member.end, "stiffeners": "box"} for member in model.members[:3]]
+    assert not fem.buckle(model.replace(joints=joints), "auto", **options).warnings
+
+
 def test_only_the_members_in_doubt_are_shells(kinked):
     girder = fem.load(kinked).members[0].replace(name="girder", supports=[{"x": 0, "type": "pinned"}, FORKS[1]])
     tie = {
@@ -87,7 +114,7 @@ def test_only_the_members_in_doubt_are_shells(kinked):
         "section": "IPE 200",
         "supports": [{"x": "100%", "type": "pinned"}],
     }
-    model = fem.Model(material=STEEL, members=[girder, tie | {"release_start": ["ry", "rz"]}])
+    model = fem.Model(material=STEEL, members=[girder, tie | {"release_start": ["rx", "ry", "rz"]}])
     result = fem.buckle(model, "auto", 1)
     assert result.shell_members == ("girder",)
     assert result.load_factors[0] == approx(5.09, rel=0.01)
@@ -98,6 +125,7 @@ def test_the_command_prints_the_shells_first_and_keeps_the_beams_keys(kinked, ca
     both = json.loads(capsys.readouterr().out)
     assert main(["buckle", str(kinked), "--modes", "1", "--json", "--method", "beam"]) == 0
     shell = both.pop("shell")
+    assert "see `shell`" in both["warnings"].pop(0)
     assert both == json.loads(capsys.readouterr().out)
     assert (shell["method"], shell["load_factors"]) == ("shell", approx([5.09], rel=0.01))
 

@@ -62,7 +62,7 @@ def test_without_wind_the_thinner_rod_holds_the_sway(rods):
 
 
 def test_a_constant_wind_chooses_the_rod():
-    assert factor(bay(-3e4, (4.0, 6.0), constant=True)) == approx(factor(bay(0.0, (6.0, 6.0))), rel=2e-3)
+    assert factor(bay(-3e4, (4.0, 6.0), constant=True)) == approx(factor(bay(-3e4, (0, 6.0), constant=True)))
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def test_calculix_agrees_on_the_girder(tmp_path):
 @needs_calculix
 def test_calculix_agrees_on_the_haunched_portal(tmp_path):
     model = one_combination(fem.load(ROOT / "examples" / "portal.toml"), "dead + snow")
-    assert calculix(tmp_path, model, 60)[0][0] == approx(fem.buckle(model, "shell", 1).load_factors[0], rel=0.02)
+    assert calculix(tmp_path, model, 100)[0][0] == approx(fem.buckle(model, "shell", 1).load_factors[0], rel=0.02)
 
 
 SEATS = [{"x": x, "fix": ["uy", "uz", "rx"], "level": "bottom"} for x in (0, "100%")]

@@ -1,5 +1,6 @@
 """Frames as shells, against the same member uncut, against beams and against full shell models."""
 
+import numpy as np
 import pytest
 from helpers import FORKS, ROOT, STEEL, beam, factor, midspan, plated, turned
 from pytest import approx
@@ -156,6 +157,40 @@ def test_the_plates_of_a_knee_have_their_area():
         blocks = ShellFrame(model).mesh().mesh.blocks_of(Shells)
         volume = sum(block.plane.area @ block.thickness for block in blocks)
         assert volume == approx(4000 * (290 * 7 + 2 * 150 * 10) + plates * 290 * 150 * 10)
+
+
+@pytest.mark.parametrize("length", [450, 2000])
+@pytest.mark.parametrize("stiffeners", ["box", "none"])
+def test_the_web_of_a_haunched_knee_has_no_slit(length, stiffeners):
+    """Every node of the mitre, on both sides, lies on the straight line from the inner to the outer corner."""
+    haunch = {"haunches": [{"at": "start", "length": length, "h": 600}], "section": plated()}
+    model = portal({"section": plated(500)}, haunch, joints=knees(stiffeners=stiffeners))
+    column, rafter, *_ = ShellFrame(model, size=100.0).mesh().shells
+    on_mitre = [
+        shell.span.start + shell.rings.points[shell.rings.nodes[ring]] @ shell.span.axes
+        for shell, ring in ((column, -1), (rafter, 0))
+    ]
+    in_elevation = np.concatenate(on_mitre)[:, [0, 2]]
+    assert np.linalg.svd(in_elevation - in_elevation.mean(0), compute_uv=False)[1] < 1e-6
+
+
+def test_a_flush_beam_holds_the_same_flange_however_it_is_typed():
+    girder = {"length": 6000, "section": plated(600, tw=5), "supports": [PINNED, FORKS[1]], "name": "girder"}
+    girder["loads"] = [{"type": "end_moments", "m": -1e6}]
+    flush = {
+        "start": [3000, 0, 0],
+        "end": [3000, 2000, 0],
+        "section": "IPE 200",
+        "supports": [FORKS[1] | {"fix": "ux"}],
+    }
+    aligned = frame(girder | {"align": "top"}, flush | {"align": "top"})
+    offset = frame(girder, flush | {"offset_start": [0, 0, 200], "offset_end": [0, 0, 200]})
+    first, second = (
+        fem.buckle(model, "shell", 1, shell_members="girder", mesh_size=100) for model in (aligned, offset)
+    )
+    assert first.load_factors == approx(second.load_factors, rel=1e-4)
+    assert "land on one flange of member 'girder'" in " ".join(first.notes)
+    assert "hold member 'girder' against twist by one flange" in " ".join(fem.buckle(aligned).warnings)
 
 
 def test_a_frame_of_shells_may_lie_anyhow():

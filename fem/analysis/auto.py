@@ -18,6 +18,7 @@ from fem.solver.buckling import BucklesUnderConstantLoads
 # The most shell elements that auto chooses, and that the command adds to an answer of beams.
 _MOST_ELEMENTS = 150_000
 _UNASKED_ELEMENTS = 60_000
+_NOTICEABLE_GAIN = 0.1
 _NAMED = 8
 
 
@@ -54,7 +55,11 @@ def with_second_answer(model: Model, modes: int, size: float | None, shear: bool
     except BucklesUnderConstantLoads as error:
         shells = None
         failure = (Caveat(f"As shells, {error}", Kind.RIGID_SECTIONS),)
-    return replace(beams, warnings=(*failure, *beams.warnings), _shell=shells)
+    warnings = list(failure)
+    if shells and shells.modes[0].factor < 0.95 * beams.modes[0].factor:  # for a script that reads the usual keys
+        text = f"This is the beams' answer. Shells give a first factor of {shells.modes[0].factor:.5g}; see `shell`."
+        warnings.append(Caveat(text, Kind.RIGID_SECTIONS))
+    return replace(beams, warnings=(*warnings, *beams.warnings), _shell=shells)
 
 
 def with_shells(
@@ -94,7 +99,18 @@ def with_shells(
     if not chosen:
         return Answers(replace(beams, notes=(*beams.notes, _no_shells(model, possible))), None)
     note = f"Shells were used for {_listed(model, chosen)}, where rigid sections were in doubt."
-    return Answers(beams, replace(answer, notes=(note, *answer.notes)))
+    warnings = (*_gain_by_stiffeners(beams, answer), *answer.warnings)
+    return Answers(beams, replace(answer, notes=(note, *answer.notes), warnings=warnings))
+
+
+def _gain_by_stiffeners(beams: BucklingResult, shells: BucklingResult) -> list[str]:
+    gain = _counting(shells) / _counting(beams) - 1
+    if not shells._assumes_stiffeners or gain < _NOTICEABLE_GAIN:
+        return []
+    return [
+        f"Shells are {gain:.0%} above the beams, and have stiffeners in knees or ridges that the model does not "
+        "name. Use that gain only if the real joints have them, and say so with the joints' `stiffeners`."
+    ]
 
 
 def _counting(result: BucklingResult) -> float:

@@ -95,6 +95,8 @@ def buckle_and_confirm(model: "Model | Deck", **options: Any) -> BucklingResult:
     for_beams_alone = is_stepped(options.get("taper", "true")) or options.keys() & {"terms", "shell_members"}
     if not isinstance(model, Model) or model.geometry is not None or for_beams_alone:
         return buckle(model, **options)
+    if any(member.openings for member in model.members):  # beams have no answer
+        return buckle(model, "auto", **options)
     from fem.analysis.auto import with_second_answer
 
     modes = whole_number("modes", options.get("modes", _MODES), limits.MODES)

@@ -5,26 +5,28 @@ part in a mode that could then fall below the answer, or if its plates could buc
 """
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.analysis.beam_buckling import forces_at
 from fem.analysis.beam_solution import BeamSolution
-from fem.analysis.flange_joints import drops_by_joints
+from fem.analysis.flange_joints import drops_by_joints, flange_joints
 from fem.analysis.loaded_webs import web_usage
 from fem.analysis.plate_usage import plate_usage
 from fem.analysis.rigid_sections import drops_by_webs
 from fem.arrays import Array
 from fem.elements.beam import Beams
-from fem.elements.contract import MOVE
+from fem.elements.beam_shapes import by_end
+from fem.elements.contract import MOVE, TURN
 from fem.elements.line import Resultants
 from fem.meshing.beam_theory import beam_theory_warnings
 from fem.meshing.joint_warping import bare_corner, is_hinged, runs_on, steps_at
-from fem.meshing.joints import START, Joint
+from fem.meshing.joints import Joint
 from fem.meshing.member_shell import is_thick
-from fem.meshing.outline import Outline, has_plates
+from fem.meshing.outline import WEB, Outline, has_plates
+from fem.meshing.welds import find_welds
 from fem.model.span import Span
-from fem.sections.i_profile import IProfile
 from fem.solver.buckling import Buckling
 
 _TOLERATED = 0.035  # by which the answer may lie above an estimate of the shells'
@@ -41,6 +43,13 @@ _SQUARE_PANEL = 9.34 * np.pi**2 / 10.92  # its critical shear force times its de
 _CURLING = 0.5  # b²/(R t) from which a curved flange bends across its width
 
 
+class _Panels(NamedTuple):
+    """The webs of knees, which the flanges' forces shear. Each is (piece, end)."""
+
+    flexibility: Array  # rotation over moment
+    resistance: Array  # the moment that buckles a square, hinged one
+
+
 class Doubts:
     """Members go by their numbers in the model. Without `local`, a plate's own buckling is no reason for shells."""
 
@@ -50,6 +59,7 @@ class Doubts:
         self._solution = solved.solution
         self._asked = len(solved.solution.factors)
         self._local = local
+        self._flange_joints = flange_joints(self._frame)
         self._numbers = np.array([span.number for span in self._frame.spans], dtype=int)
 
     def below(self, factor: float) -> set[int]:
@@ -78,6 +88,7 @@ class Doubts:
         always = np.isin(self._numbers, [number for number, span in members.items() if beam_theory_warnings(span)])
         for joint in self._frame.joints:
             always[[end.member for end in joint.ends]] |= bool(steps_at(spans, joint) or bare_corner(spans, joint))
+        always[[joint.end.member for joint in self._flange_joints if joint.holds_twist]] = True
         return always
 
     @cached_property
@@ -86,16 +97,21 @@ class Doubts:
         return [joint for joint in self._frame.joints if len(joint.ends) > 1 and not runs_on(spans, joint)]
 
     @cached_property
-    def _panel_resistances(self) -> Array:
-        """(piece, end): the moment whose flange forces buckle the panel of a knee, taken as square and hinged."""
-        resistances = np.full((len(self._frame.spans), 2), np.inf)
-        for end in (end for joint in self._corners for end in joint.ends if not end.runs_through):
-            span = self._frame.spans[end.member]
-            segment = span.segments[0 if end.which == START else -1]
-            if segment.section.shape in ("I", "haunched I"):
-                tw = IProfile(segment.dimensions[end.which]).tw
-                resistances[end.member, end.which] = _SQUARE_PANEL * span.material.young * tw**3
-        return resistances
+    def _panels(self) -> _Panels:
+        spans = self._frame.spans
+        panels = _Panels(np.zeros((len(spans), 2)), np.full((len(spans), 2), np.inf))
+        for weld in (weld for joint in self._corners for weld in find_welds(spans, joint)):
+            for end, cut in zip(weld.ends, weld.cuts, strict=True):
+                span = spans[end.member]
+                walls = span.segment_at(end.x).at(np.array(end.x)).walls()
+                tw = walls.t[WEB]
+                half_panel = np.ptp(cut.flange_ends) / 2
+                panels.flexibility[end.member, end.which] = half_panel / (
+                    span.material.shear * tw * np.ptp(walls.z) ** 2
+                )
+                if cut.box_plate or weld.stiffeners == "none":
+                    panels.resistance[end.member, end.which] = _SQUARE_PANEL * span.material.young * tw**3
+        return panels
 
     def _by_member(self, by_piece: Array) -> Array:
         """For each piece, the sum over its whole member."""
@@ -125,9 +141,8 @@ class Doubts:
         assert self._members is not None
         of_plates = np.maximum.reduceat(plate_usage(self._block, forces), self._members.starts[:-1])
         of_webs = np.array([share for share, _ in web_usage(self._frame, self._members, forces, factor)])
-        starts = self._members.starts
-        end_moments = np.abs(np.column_stack([forces.My[starts[:-1], 0], forces.My[starts[1:] - 1, -1]]))
-        return np.maximum(np.hypot(of_plates, of_webs), (end_moments / self._panel_resistances).max(1))
+        of_panels = np.abs(self._at_ends(forces.My)) / self._panels.resistance
+        return np.maximum(np.hypot(of_plates, of_webs), of_panels.max(1))
 
     def _energy(self, solution: Buckling, mode: int) -> Array:
         """By piece: its share of the mode's strain energy."""
@@ -142,27 +157,32 @@ class Doubts:
         forces = self._forces(factor)
         usage = self._usage(forces, factor)
         distortion = drops_by_webs(frame, self._members, solution, forces, mode).clip(0)
-        distortion += drops_by_joints(frame, self._members, solution, mode)
+        distortion += drops_by_joints(self._flange_joints, self._members, solution, mode)
         is_I = np.array([all(segment.section.shape == "I" for segment in span.segments) for span in frame.spans])
         unestimated = np.where(is_I, _OF_I_PER_USAGE, _PER_USAGE) * usage + _UNKNOWN * self._is_unjudged
         softened = distortion / np.maximum(1 - usage, _SOFTEST)
         return _SAFETY * softened + self._shear_drops(solution, mode) + unestimated * energy
 
     def _shear_drops(self, solution: Buckling, mode: int) -> Array:
-        """∫ V²/(G As) dx of the mode. The estimate for an I has its flanges' part already."""
+        """∫ V²/(G As) dx of the mode, and the same in the panels of knees. An I's estimate has its flanges' part."""
+        assert self._members is not None
         block = self._block
+        end_forces = by_end((block.stiffness() @ solution.modes[mode][block.dofs, None])[..., 0])
+        shears = (block.axes[:, 1:] @ end_forces[:, 0, MOVE, None])[..., 0]
         by_element = np.zeros(len(block))
-        if not self._frame.shear:
-            motion = solution.modes[mode][block.dofs]
-            start_force = (block.stiffness()[:, MOVE] @ motion[..., None])[..., 0]
-            shears = (block.axes[:, 1:] @ start_force[..., None])[..., 0]
-            for family in (
-                family for family in block.profiles if family.ends.profile.shape not in ("general", "rectangle")
-            ):
+        for family in block.profiles if not self._frame.shear else ():
+            if (shape := family.ends.profile.shape) not in ("general", "rectangle"):
                 own = family.elements
                 energies = shears[own] ** 2 / family.shear_areas() * (block.length / block.shear_modulus)[own, None]
-                by_element[own] = energies[:, 1] if family.ends.profile.shape == "I" else energies.sum(1)
-        return self._summed(by_element)
+                by_element[own] = energies[:, 1] if shape == "I" else energies.sum(1)
+        moments = (end_forces[..., TURN] * block.axes[:, None, 1]).sum(2)
+        return self._summed(by_element) + (self._at_ends(moments) ** 2 * self._panels.flexibility).sum(1)
+
+    def _at_ends(self, along_elements: Array) -> Array:
+        """(piece, end)."""
+        assert self._members is not None
+        starts = self._members.starts
+        return np.column_stack([along_elements[starts[:-1], 0], along_elements[starts[1:] - 1, -1]])
 
     @cached_property
     def _is_unjudged(self) -> Array:

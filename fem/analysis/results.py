@@ -115,6 +115,7 @@ class BucklingResult(ShapeResult):
     shell_members: tuple[str, ...] = field(default=(), kw_only=True)
     axles: tuple[Axle, ...] = field(default=(), kw_only=True)
     _other_plane: Mode | None = field(default=None, kw_only=True, repr=False)  # the lowest global mode there
+    _assumes_stiffeners: bool = field(default=False, kw_only=True, repr=False)  # at a joint that names none
     _shell: "BucklingResult | None" = field(default=None, kw_only=True, repr=False)  # the command's second answer
     _mesh: Mesh = field(kw_only=True, repr=False)
     _model: Model | None = field(default=None, repr=False)
@@ -150,6 +151,10 @@ class BucklingResult(ShapeResult):
     def members(self) -> dict[str, MemberResult]:
         return self._forces.at_buckling() if self._forces else {}
 
+    def _in_brief(self) -> dict[str, Any]:
+        lowest = {kind: mode._to_dict() for kind, mode in self.lowest.items()}
+        return {"load_factors": self.load_factors, "mcr": self.mcr, "lowest": lowest}
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": FORMAT,
@@ -160,7 +165,7 @@ class BucklingResult(ShapeResult):
             "mcr": self.mcr,
             "global_factor": self.global_mode and self.global_mode.factor,
             "modes": [mode._to_dict() for mode in self.modes],
-            "lowest": {kind: mode._to_dict() for kind, mode in self.lowest.items()},
+            "lowest": self._in_brief()["lowest"],
             "beam_factor": self.beam_factor,
             "shell_members": list(self.shell_members),
             "axles": [axle._asdict() for axle in self.axles],
@@ -169,7 +174,7 @@ class BucklingResult(ShapeResult):
             "error_estimate": self.error_estimate,
             "members": {name: vars(member) for name, member in self.members.items()},
             "case": self.case,
-            "cases": {name: {"load_factors": r.load_factors, "mcr": r.mcr} for name, r in self.cases.items()},
+            "cases": {name: case._in_brief() for name, case in self.cases.items()},
             "warnings": list(map(str, self.warnings)),
             "notes": list(self.notes),
         } | ({"shell": self._shell.to_dict()} if self._shell else {})

@@ -97,6 +97,7 @@ def buckle_shell(
         _input_notes=input_notes,
         _forces=forces,
         _other_plane=other_plane,
+        _assumes_stiffeners=any(weld.stiffeners != "none" and not weld.joint.stiffeners for weld in frame.plan.welds),
         _distortion=search.classifier.distortion(first._motion) if first and search.classifier else 0.0,
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 from fem.analysis.cases import in_case, under_their_names
 from fem.analysis.results import BucklingResult
 from fem.arrays import Array, frozen
+from fem.caveats import Kind, of_kind
 from fem.design import choices, critical, curves
 from fem.design.actions import Along, along, correction_factor, lying_along_x
 from fem.design.cross_section import moment_left_by_shear
@@ -82,8 +83,9 @@ def _check(given: Model, design: Design, given_mcr: float | None) -> CheckResult
     steps = [Step("3.2.1", "yield strength", "fy", float(member.fy[0]), "MPa")]
     if member.is_I:
         steps.append(Step("6.3.2.2(2)", f"the section is taken as {'rolled' if member.rolled else 'welded'}", "", None))
+    doubts = of_kind(Kind.RIGID_SECTIONS, member.warnings)  # the critical factor brings those that still hold
     warnings = [
-        *member.warnings,
+        *(text for text in member.warnings if text not in doubts),
         *choices.making_warnings(member.span),
         *choices.material_warnings(member.span),
         *choices.unused_choices(design, method),

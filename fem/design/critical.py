@@ -66,12 +66,13 @@ def of_shells(model: Model, is_pulled: bool) -> Critical:
 def _instead_of(beam: Critical, shell: BucklingResult, or_beam: bool) -> Critical:
     """With `or_beam`, the beam's factor stands where it is lower: shells cannot leave the tension out."""
     factor = _lowest_lateral(shell)
+    settled = of_kind(Kind.RIGID_SECTIONS, beam.warnings)
+    others = [text for text in beam.warnings if text not in settled]
     if or_beam and factor >= beam.factor:
         said = f"As shells, the critical factor is {factor:.5g}. The beam's lower {beam.factor:.5g} is used."
-        return beam._replace(warnings=(*beam.warnings, said, *shell.warnings))
+        return beam._replace(warnings=(*others, said, *shell.warnings))
     said = f"The check takes the critical factor of a shell model, {factor:.5g}, for the beam's {beam.factor:.5g}."
-    settled = of_kind(Kind.RIGID_SECTIONS, beam.warnings)
-    return Critical(factor, shell, (*(text for text in beam.warnings if text not in settled), said, *shell.warnings))
+    return Critical(factor, shell, (*others, said, *shell.warnings))
 
 
 def _lowest_lateral(shell: BucklingResult) -> float:

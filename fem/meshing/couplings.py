@@ -37,8 +37,8 @@ def follow_in_the_mean(builder: Builder, station: Stations, leader: int, directi
     constraints.add_load_stiffness(rows[0], LoadStiffness(rotations, turning.of_force(forces, arms).sum(1)))
 
 
-def tie_to_edges(builder: Builder, nodes: Array, edges: Array, reach: float) -> None:
-    """Each node that is within `reach` of one of the edges (edge, end) follows its nearest point there."""
+def tie_to_edges(builder: Builder, nodes: Array, edges: Array, reach: float) -> Array:
+    """Each node within `reach` of one of the edges (edge, end) follows its nearest point there. Returns the others."""
     start, end = builder.points[edges.T]
     run = end - start
     from_start = builder.points[nodes, None] - start
@@ -47,10 +47,11 @@ def tie_to_edges(builder: Builder, nodes: Array, edges: Array, reach: float) -> 
     distances = np.linalg.norm(gaps, axis=2)
     near = np.flatnonzero(distances.min(1) <= reach)
     if not len(near):
-        return
+        return nodes
     edge = distances[near].argmin(1)
     first, second = (builder.stations(ends) for ends in edges[edge].T)
     share = along[near, edge, None, None]
     motion = np.concatenate([(1 - share) * first.motion, share * second.motion], axis=2)
     on_edge = Stations(np.concatenate([first.dofs, second.dofs], axis=1), motion)
     builder.constraints.couple(builder.stations(nodes[near]), on_edge.on_arms(gaps[near, edge]), UNIT_ACTIONS[:WARP])
+    return np.delete(nodes, near)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fem.arrays import Array
 from fem.model.section import Section, profile_of
 from fem.model.span import Span
 from fem.model.supports import Support
 from fem.sections.flanges import SECTION, Flange, bears_on, find_flanges
 
 _NOTICEABLE = 0.1  # a spring's stiffness over that of the web, which lies in series with it
+_NEAR_FLANGE = 0.1  # of half the depth
 _PLATE_DIVISOR = 10.92  # 12 (1 - ν²) of steel, in a plate's bending stiffness D
 _WEB_TWISTING = 2 / 15  # the share of the web's torsion constant that acts with the flange
 
@@ -62,6 +64,29 @@ def web_under(span: Span, x: float, level: str | float) -> Web | None:
         torsion=float(torsion),
         beyond=float(z - flange_z),
     )
+
+
+def landing_level(span: Span, x: float, others: list[tuple[Span, float]]) -> float | None:
+    """Above the shear centre, if all these members meet this one at one flange, and none reaches its mid-depth."""
+    section = span.segment_at(x).constants(np.array(x))
+    if np.isnan(section.top_flange):
+        return None
+    heights = np.concatenate([(_corners(*other) - span.start) @ span.axes[2] for other in others])
+    middle = (section.top_flange + section.bottom_flange) / 2
+    for up, flange in ((1, section.top_flange), (-1, section.bottom_flange)):
+        beyond = up * (heights - flange)
+        reaches_flange = beyond.max() >= -_NEAR_FLANGE * abs(flange - middle)
+        if reaches_flange and (up * (heights - middle)).min() > 0:
+            return float(flange + up * max(beyond.mean(), 0.0) - section.zs)
+    return None
+
+
+def _corners(span: Span, x: float) -> Array:
+    """The points of its section's walls; of a bar, its pin."""
+    if span.is_bar:
+        return span.points(np.array([x]))
+    walls = span.segment_at(x).at(np.array(x)).walls()
+    return span.points(x) + np.column_stack([walls.y, walls.z]) @ span.axes[1:]
 
 
 @lru_cache(maxsize=256)

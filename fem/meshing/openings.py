@@ -42,7 +42,10 @@ def find_patches(span: Span, outline: Outline, marks: list[float]) -> list[Patch
         for stiffener in span.member.longitudinal_stiffeners:
             start, end = span.between(stiffener.x)
             if start < patch.x < end:
-                raise InputError(f"a longitudinal stiffener runs past the opening at x = {patch.x:g}. End it before.")
+                raise InputError(
+                    f"a longitudinal stiffener of member '{span.name}' runs past the opening at x = "
+                    f"{span.label(patch.x)}. End it before."
+                )
     return patches
 
 

@@ -59,7 +59,7 @@ class Outline:
         if not has_plates(span):
             raise InputError(
                 f"the shell method needs the plates of one shape along the whole of member '{span.name}'; "
-                "a general section has none. Give such a shape, or use the beam method."
+                "a general section has none. Give such a shape, or leave the member out of `shell_members`."
             )
         segments = span.segments
         if any(isinstance(segment.profile, HaunchedProfile) for segment in segments):

@@ -106,16 +106,13 @@ class ShellFrame:
         of_beams = beam_remarks(self._beams, [joint for joint in self._of_beams.values() if not joint.shell_ends])
         of_joints = joint_remarks(layout, self.plan)
         of_shells = [text for shell in shells.values() for text in shell.warnings()]
-        bearings = at_most_a_few([*dict.fromkeys(note for shell in shells.values() for note in shell.stations.notes)])
+        assumed = at_most_a_few([*dict.fromkeys(note for shell in shells.values() for note in shell.stations.notes)])
+        of_shear = [SHEAR] if self._shear and (beams or layout.bars) else []
         return ShellMesh(
             builder.finish(),
             list(shells.values()),
             warnings=[*dict.fromkeys(layout.warnings + of_beams.warnings + of_joints.warnings + of_shells)],
-            notes=layout.notes
-            + of_beams.notes
-            + of_joints.notes
-            + bearings
-            + [SHEAR] * (self._shear and bool(beams or layout.bars)),
+            notes=layout.notes + of_beams.notes + of_joints.notes + assumed + of_shear,
         )
 
     def _add_shells(self, builder: Builder, finer: Mapping[int, float]) -> dict[int, MemberShell]:

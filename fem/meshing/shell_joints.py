@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Array, components
 from fem.elements.contract import WARP
+from fem.errors import InputError
 from fem.mesh.builder import Builder
 from fem.mesh.stations import UNIT_ACTIONS, Stations, at_warping
 from fem.meshing.beam_stations import MemberBeams
@@ -16,11 +18,14 @@ from fem.meshing.joint_warping import shared_warping
 from fem.meshing.joints import START, Joint, MemberEnd
 from fem.meshing.member_actions import Place
 from fem.meshing.member_shell import MemberShell
+from fem.meshing.one_flange import landing_level
+from fem.meshing.outline import WEB
 from fem.meshing.rings import ring_edges
 from fem.meshing.wall_mesh import WallMesh
 from fem.meshing.welds import Weld
 from fem.model.span import Span
-from fem.sections.flanges import SECTION
+
+_REACH = 0.6  # of the two sides' thicknesses: the gap that a weld bridges
 
 
 def _end_ring(end: MemberEnd) -> int:
@@ -51,20 +56,35 @@ def add_shell_nodes(
     return dict(zip(meshes, np.split(builder.add_nodes(points[kept])[which], starts[1:-1]), strict=True))
 
 
+class _Side(NamedTuple):
+    """Of a weld."""
+
+    edges: Array  # (edge, end)
+    on_web: Array  # nodes
+    thickness: float  # the greatest
+    mean_edge: float
+
+
+def _side(builder: Builder, shell: MemberShell, ring: int) -> _Side:
+    slots, thickness = ring_edges(shell.walls, shell.slots)
+    nodes = shell.rings.numbers[shell.rings.nodes[ring]]
+    edges = nodes[slots]
+    edges = edges[(thickness[ring] > 0) & (edges[:, 0] != edges[:, 1])]
+    lengths = np.linalg.norm(np.diff(builder.points[edges], axis=1), axis=2)
+    return _Side(edges, nodes[shell.slots.strips[WEB]], thickness[ring].max(), lengths.mean())
+
+
 def tie_weld(builder: Builder, shells: dict[int, MemberShell], weld: Weld) -> None:
-    """The nodes of the finer side that the other does not share follow its edges."""
-    sides = []
-    reach = 0.0
-    for end in weld.ends:
-        shell = shells[end.member]
-        slots, thickness = ring_edges(shell.walls, shell.slots)
-        edges = shell.rings.numbers[shell.rings.nodes[_end_ring(end), slots]]
-        sides.append(edges[(thickness[_end_ring(end)] > 0) & (edges[:, 0] != edges[:, 1])])
-        reach += thickness[_end_ring(end)].max() * 0.6
-    finer, coarser = sorted(
-        sides, key=lambda edges: np.linalg.norm(np.diff(builder.points[edges], axis=1), axis=2).mean()
-    )
-    tie_to_edges(builder, np.setdiff1d(finer, coarser), coarser, reach)
+    """The nodes of the finer side that the other does not share follow its edges. A wider flange's tips stay free."""
+    sides = [_side(builder, shells[end.member], _end_ring(end)) for end in weld.ends]
+    finer, coarser = sorted(sides, key=lambda side: side.mean_edge)
+    reach = _REACH * (finer.thickness + coarser.thickness)
+    loose = tie_to_edges(builder, np.setdiff1d(finer.edges, coarser.edges), coarser.edges, reach)
+    if np.isin(loose, finer.on_web).any():
+        raise InputError(
+            f"the joint at {weld.joint.name} cannot be meshed: the webs of its members do not meet. Give the joint "
+            "stiffeners = 'rigid' to couple the sections without plates."
+        )
 
 
 class ShellJoint:
@@ -100,22 +120,22 @@ class ShellJoint:
             if end.runs_through or end in self.welded:
                 has_plates = end in self.welded and self.welded[end].stiffeners != "none"
                 is_stiffened = self.joint.stiffeners not in (None, "none") and not has_plates
-                stations.attach(end.x, node, is_stiffened, self._flange_level(end))
+                level = None if is_stiffened else self._flange_level(end)
+                stations.attach(end.x, node, is_stiffened, level)
+                if level is not None:
+                    stations.notes.append(
+                        f"At the joint {self.joint.name}, the others land on one flange of member "
+                        f"'{stations.span.name}', and hold only that. Give it a stiffener there if the joint has one."
+                    )
             else:  # as an end plate does
                 stations.attach(end.x, node, keeps_shape=self.joint.stiffeners != "none")
                 stations.beyond_ends[int(stations.rings.nearest(end.x)[0])] = joint_node
 
     def _flange_level(self, end: MemberEnd) -> float | None:
-        """Above the shear centre, if all the other members land on one of this one's flanges."""
-        span = self.spans[end.member]
         own = self.welded[end].ends if end in self.welded else (end,)
-        landing = [self.spans[other.member].points(other.x) for other in self.joint.ends if other not in own]
-        landing += [self.bars[other.member].points(other.x) for other in self.joint.bar_ends]
-        seats = self.shells[end.member].stations.seats
-        (ring,) = seats.rings.nearest(end.x)
-        levels = ((np.array(landing) - span.start) @ span.axes[2] - seats.constants.zs[ring]).tolist()
-        borne_on = {int(seats.borne_on(level)[ring]) for level in levels}
-        return levels[0] if len(borne_on) == 1 and SECTION not in borne_on else None
+        others = [(self.spans[other.member], other.x) for other in self.joint.ends if other not in own]
+        others += [(self.bars[other.member], other.x) for other in self.joint.bar_ends]
+        return landing_level(self.spans[end.member], end.x, others)
 
     def join_warping(self, builder: Builder, beams: MemberBeams | None, beam_of: dict[int, int]) -> None:
         """As between beams, except that plates decide their own. `beam_of` gives a piece's place among the beams."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from fem.caveats import Kind, caveats
 from fem.errors import InputError
-from fem.meshing.joint_warping import places, steps_between_members
+from fem.meshing.joint_warping import places, runs_on, steps_between_members
 from fem.meshing.joints import START, Joint
 from fem.meshing.layout import Layout
 from fem.meshing.outline import Outline
@@ -129,6 +129,12 @@ def joint_remarks(layout: Layout, plan: ShellPlan) -> Remarks:
         "member `stiffeners` instead."
         for joint in layout.joints
         if joint.stiffeners and joint.shell_ends and len(joint.ends) + len(joint.bar_ends) == 1
+    ]
+    warnings += [
+        f"The joint at {joint.name} has no stiffeners, but also no plates, so the shells leave out how its webs bend "
+        "under the flanges' forces. The factor may be too high. Only a knee of two members that end there has plates."
+        for joint in coupled
+        if joint.stiffeners == "none" and not runs_on(layout.spans, joint)
     ]
     steps = steps_between_members(layout.spans, coupled)
     return Remarks(caveats(Kind.INPUT, warnings) + steps, notes)

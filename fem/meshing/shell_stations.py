@@ -41,7 +41,7 @@ class _InMemberAxes(NamedTuple):
 
 
 class ShellStations:
-    """See member_actions.MeshedMembers. `notes` names the bearing lengths that were assumed."""
+    """See member_actions.MeshedMembers. `notes` says what was assumed of bearings and joints."""
 
     def __init__(self, builder: Builder, span: Span, seats: Seats) -> None:
         self.builder = builder
@@ -211,7 +211,6 @@ class ShellStations:
                 self.builder, self._numbers(ring, self.rings.is_node[ring]), node, directions[SWAY_AND_TWIST]
             )
             directions = directions[[UX, RY, RZ]]
-            level = None
         station = self.stations([Place(0, x, level, whole=level is None)])
         follow_in_the_mean(self.builder, station, node, directions)
 

@@ -13,7 +13,7 @@ from fem import limits
 from fem.arrays import Array
 from fem.errors import InputError
 from fem.meshing.openings import Patch, find_patches, mesh_patch
-from fem.meshing.outline import WEB, Outline
+from fem.meshing.outline import WEB
 from fem.meshing.ring_positions import Cuts, RingPositions, corners, ring_positions, with_corners
 from fem.meshing.slots import Slots
 from fem.model.span import Span
@@ -199,15 +199,16 @@ class _Drawing:
 
 
 def _slot_points(slots: Slots, rings: RingPositions) -> tuple[Array, Array]:
-    """(ring, slot, xyz), and each slot's height as a share of the section's. A ring is straight between its flanges."""
-    outline: Outline = slots.outline
-    z = outline.walls(rings.x).z
-    depth = np.ptp(z, axis=1, keepdims=True)
-    height = np.divide(z - z.min(1, keepdims=True), depth, out=np.full(z.shape, 0.5), where=depth > 0)
-    points = np.zeros((*z.shape, 3))
-    for x, share in zip(rings.of_flanges.T, (1 - height, height), strict=True):
-        walls = outline.walls(x)
-        points += share[..., None] * np.stack(np.broadcast_arrays(x[:, None], walls.y, walls.z), axis=-1)
-    at_slots = slots.spread(points, rings.x)
+    """(ring, slot, xyz), and each slot's height as a share of its ring's. A ring is plane, from flange to flange."""
+    lines = []  # two points on the line that each point of the walls follows along the member
+    for x in rings.of_flanges.T:
+        walls = slots.outline.walls(x)
+        lines.append(np.stack(np.broadcast_arrays(x[:, None], walls.y, walls.z), axis=-1))
+    at_bottom_x, at_top_x = lines
+    above_bottom = at_bottom_x[..., Z] - at_bottom_x[..., Z].min(1, keepdims=True)
+    below_top = at_top_x[..., Z].max(1, keepdims=True) - at_top_x[..., Z]
+    depth = above_bottom + below_top
+    height = np.divide(above_bottom, depth, out=np.full(depth.shape, 0.5), where=depth > 0)
+    at_slots = slots.spread(at_bottom_x + height[..., None] * (at_top_x - at_bottom_x), rings.x)
     at_slots[..., Y] += slots.beside_web(rings.x)
     return at_slots, slots.spread(height, rings.x)

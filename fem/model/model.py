@@ -74,7 +74,7 @@ def spans(model: Model) -> list[Span]:
 def lone_span(model: Model, purpose: str) -> Span:
     """The model's only member, for methods that take no more."""
     if len(model.members) != 1 or model.geometry is not None:
-        raise InputError(f"{purpose} takes a model of one member. Model that member alone, or use the beam method.")
+        raise InputError(f"{purpose} takes a model of one member. Model that member alone; `buckle` takes frames.")
     member = model.members[0]
     if member.truss or member.tension_only:
         raise InputError(f"{purpose} takes no truss member. Remove `truss`, and give it pins as supports.")

@@ -97,7 +97,7 @@ class Span:
         if high - low <= 2 * self.hair:
             raise InputError(
                 f"{list(positions)} covers no length, or under {2 * self.hair:.3g} mm. Give [from, to] with "
-                "from below to; for so short a stretch, use a point load or a spring."
+                "from below to. A load or restraint so short is a point load or a spring."
             )
         return low, high
 

@@ -103,6 +103,20 @@ def _modes(data: Data) -> Table:
     )
 
 
+def _cases(cases: dict[str, Data], by_kind: bool) -> Table:
+    kinds = [*dict.fromkeys(kind for case in cases.values() for kind in case.get("lowest", ()) if by_kind)]
+    rows = [
+        (
+            name,
+            case["load_factors"][0],
+            per(case["mcr"], 1e6),
+            *(case["lowest"].get(kind, {}).get("factor") for kind in kinds),
+        )
+        for name, case in cases.items()
+    ]
+    return Table(("Case", "Load factor", "M_cr kNm", *map(str.capitalize, kinds)), rows)
+
+
 def _one_buckling(data: Data) -> tuple[str, list[str | Table]]:
     members = data["members"]
     parts: list[str | Table] = [_modes(data)]
@@ -113,8 +127,7 @@ def _one_buckling(data: Data) -> tuple[str, list[str | Table]]:
     if data.get("beam_factor") and data["method"] == "shell":
         parts.append(f"As beams alone, the first factor is {data['beam_factor']:.5g}.")
     if data["cases"]:
-        rows = [(name, case["load_factors"][0], per(case["mcr"], 1e6)) for name, case in data["cases"].items()]
-        parts += [f"The lowest factor is that of '{data['case']}':", Table(("Case", "Load factor", "M_cr kNm"), rows)]
+        parts += [f"The lowest factor is that of '{data['case']}':", _cases(data["cases"], by_kind=len(members) > 1)]
     if len(members) > 1 or any(member["ncr"] for member in members.values()):
         rows = [
             (name, per(m["ncr"], 1e3), per(m["mcr"], 1e6), m["buckling_length_y"], m["buckling_length_z"])
