@@ -3,13 +3,17 @@
 import json
 from math import pi, tan
 
+import numpy as np
 import pytest
-from helpers import FORKS, ROOT, STEEL, THRUST, E, beam, general, midspan, plated
+from helpers import FORKS, ROOT, STEEL, THRUST, E, beam, factor, general, midspan, plated
 from pytest import approx
 from scipy.optimize import brentq
 
 import fem
+from fem.analysis.beam_solution import solve_beams
+from fem.analysis.drops import Drops
 from fem.cli import main
+from fem.meshing.frame import Frame
 from fem.view.scene import scene_of
 from validation import auto, welded
 
@@ -201,3 +205,51 @@ def test_every_method_names_the_plane(method):
         beam(THRUST, section=plated(150, b=170)), method, 2, **{"mesh_size": 60} if method == "shell" else {}
     ).modes
     assert [(mode.member, mode.plane) for mode in modes] == [("member 1", "out of plane"), ("member 1", "in plane")]
+
+
+def estimates(model):
+    solved = solve_beams(Frame(model, 100.0), 2)
+    return Drops(solved.frame, solved.members), solved.solution
+
+
+def test_the_drop_by_shear_is_engessers():
+    box = fem.RectangularTube(h=200, b=100, t=5)
+    model = beam(THRUST, section=box, length=3000)
+    drops, solution = estimates(model)
+    assert drops.by_shear(solution, 0).sum() == approx(factor(model) / factor(model, shear=True) - 1, rel=0.01)
+
+
+def test_the_drop_by_a_knees_panel_is_that_of_its_spring():
+    model = portal(plated(250, b=250, tf=18, tw=7), {"type": "point", "x": "100%", "fz": -1e6})
+    drops, solution = estimates(model)
+    panel = {"ry": E / 2.6 * 7 * 232**2}
+    sprung = model.replace(
+        members=[*model.members[:2], model.members[2].replace(release_start=panel, release_end=panel)]
+    )
+    assert drops.by_shear(solution, 0).sum() == approx(factor(model) / factor(sprung, shear=True) - 1, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("section", "load"),
+    [
+        ({"shape": "rectangular_tube", "h": 201, "b": 201, "t": 1}, "N"),
+        ({"shape": "circular_tube", "d": 81, "t": 1}, "My"),
+        ({"shape": "polyline", "points": [[100, 0], [0, 0], [0, 100]], "t": 1}, "N"),
+    ],
+)
+def test_plates_that_are_hinged_are_used_up_where_the_strips_buckle(section, load):
+    drops, solution = estimates(beam(THRUST if load == "N" else [{"type": "end_moments", "m": 1}], section=section))
+    curve = fem.signature(section, STEEL, load)
+    critical = curve.local.critical if curve.local else np.interp(1200, curve.half_waves, curve.critical)
+    assert drops.usage(solution, critical) == approx([1], rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("loads", "k"), [([{"type": "end_moments", "m": 1e6}], 23.9), ([THRUST[0] | {"fx": -1e4}], 4.0), (midspan(), 5.34)]
+)
+def test_a_webs_usage_has_the_classical_coefficients(loads, k):
+    section = fem.ISection(**plated(1030, b=100, tf=30, tw=2))
+    drops, solution = estimates(beam(loads, section=section, length=200))
+    p = section.properties()
+    stress = {23.9: 1e6 * 500 / p["Iy"], 4.0: 1e4 / p["A"], 5.34: 500 / 2000}[k]
+    assert drops.usage(solution, 1.0) == approx([stress / (k * pi**2 * E / 10.92 * (2 / 1000) ** 2)], rel=0.03)

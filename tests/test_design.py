@@ -153,4 +153,4 @@ def test_a_stiff_restraint_over_a_kink_is_flagged_and_refused():
 
 def test_a_step_in_depth_is_flagged():
     stations = [{"x": x, "section": plated(h)} for x, h in ((0, 200), (3000, 200), (3000, 350), (6000, 350))]
-    assert "jumps to another level" in fem.check(beam(UNIFORM, S235, section=None, stations=stations)).warnings[1]
+    assert "jumps to another level" in fem.check(beam(UNIFORM, S235, section=None, stations=stations)).warnings[-1]

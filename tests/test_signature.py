@@ -31,9 +31,11 @@ def test_a_minimum_that_the_curve_lacks():
     assert "give `restrained`" in result.notes[2]
 
 
-def test_a_thin_cylinder_is_near_its_classical_stress():
-    result = fem.signature({"shape": "circular_tube", "d": 202, "t": 2}, STEEL, "My")
-    assert result.local.critical * result.stress_per_load == approx(0.605 * E * 2 / 100, rel=0.06)
+def test_a_thin_cylinder_in_bending_is_just_above_its_classical_stress():
+    result = fem.signature({"shape": "circular_tube", "d": 102, "t": 2}, STEEL, "My")
+    assert 1 < result.local.critical * result.stress_per_load / (0.605 * E * 2 / 50) < 1.05
+    with pytest.raises(fem.InputError, match="up to d/t = 400"):
+        fem.signature({"shape": "circular_tube", "d": 1001, "t": 1}, STEEL)
 
 
 @pytest.mark.parametrize("load", ["N", "My", "-My"])

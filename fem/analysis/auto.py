@@ -8,7 +8,7 @@ from fem.analysis.beam_solution import BeamSolution, solve_beams
 from fem.analysis.doubts import Doubts, can_be_shells
 from fem.analysis.results import BucklingResult
 from fem.analysis.shell_buckling import buckle_shell
-from fem.caveats import Caveat, Kind
+from fem.caveats import Caveat, Kind, as_caveat, of_kind
 from fem.errors import Error, InputError
 from fem.meshing.frame import Frame
 from fem.meshing.member_shell import rough_element_count
@@ -99,7 +99,9 @@ def with_shells(
     if not chosen:
         return Answers(replace(beams, notes=(*beams.notes, _no_shells(model, possible))), None)
     note = f"Shells were used for {_listed(model, chosen)}, where rigid sections were in doubt."
-    warnings = (*_gain_by_stiffeners(beams, answer), *answer.warnings)
+    impossible = {span.name for span in members if span.number not in possible}
+    unsettled = [text for text in of_kind(Kind.RIGID_SECTIONS, beams.warnings) if as_caveat(text).place in impossible]
+    warnings = (*dict.fromkeys([*_gain_by_stiffeners(beams, answer), *unsettled, *answer.warnings]),)
     return Answers(beams, replace(answer, notes=(note, *answer.notes), warnings=warnings))
 
 

@@ -1,5 +1,6 @@
 """`fem.signature`: a section's critical load against the half-wavelength, with its local and distortional minima."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
@@ -17,6 +18,7 @@ from fem.model.section import Section, profile_of
 from fem.model.shapes import SHAPES, find_section
 from fem.model.slips import material_warnings
 from fem.outlets import outlets
+from fem.sections.compact_profiles import PipeProfile
 from fem.sections.constants import normal_stress
 from fem.sections.profile import Profile
 from fem.sections.walls import Walls
@@ -26,6 +28,8 @@ from fem.threads import one_blas_thread
 LOADS = {"N": {"N": -1.0}, "My": {"My": 1.0}, "-My": {"My": -1.0}, "Mz": {"Mz": 1.0}, "-Mz": {"Mz": -1.0}}
 _HALF_WAVES = np.geomspace(0.03, 100, 106)  # over the section's extent
 _MOST_WALLS = 150
+_THINNEST_PIPE = 400
+_FACET = 0.45  # of √(r t): facets so wide are about 1% stronger than the circle
 _IN_WALLS = 0.2  # of the largest displacement: in a local mode, no wall moves as much along itself
 _DIP = 1e-6  # by which a minimum must lie below its neighbours
 
@@ -145,6 +149,14 @@ def _thin_walls(profile: Profile) -> Walls:
     if profile.shape == "general":
         raise InputError("a general section has no walls, and so no signature. Give its shape, or a polyline.")
     walls = profile.walls()
+    if isinstance(profile, PipeProfile):
+        slenderness = float((profile.d - profile.t) / profile.t)
+        if slenderness > _THINNEST_PIPE:
+            raise InputError(
+                f"a signature takes round tubes up to d/t = {_THINNEST_PIPE}. Use 1.21 E t/d for this one."
+            )
+        count = 4 * math.ceil(np.pi * np.sqrt(slenderness / 2) / _FACET / 2)
+        return profile.facets(max(count, len(walls.ends)))
     if len(walls.ends) > _MOST_WALLS:
         raise InputError(f"the section has {len(walls.ends)} walls, and a signature takes {_MOST_WALLS}. Use fewer.")
     return walls

@@ -115,13 +115,16 @@ class PipeProfile(_Unwarped):
         return 0, _CIRCLE_WALLS // 2
 
     def walls(self) -> Walls:
+        return self.facets(_CIRCLE_WALLS)
+
+    def facets(self, count: int) -> Walls:
         radius = (self.d - self.t)[..., None] / 2
-        angle = np.arange(_CIRCLE_WALLS) * 2 * np.pi / _CIRCLE_WALLS
+        angle = np.arange(count) * 2 * np.pi / count
         return Walls(
             y=-radius * np.sin(angle),
             z=-radius * np.cos(angle),
             t=self.t[..., None] + 0 * angle,
-            ends=tuple((i, (i + 1) % _CIRCLE_WALLS) for i in range(_CIRCLE_WALLS)),
+            ends=tuple((i, (i + 1) % count) for i in range(count)),
         )
 
     def constants(self) -> Constants:
