@@ -103,7 +103,7 @@ class Drops:
 
 
 def _panels(spans: list[Span], corners: list[Joint]) -> _Panels:
-    """Each of a knee's two members has half its panel."""
+    """Each of a knee's two members has half its panel. A square one turns by M/(G tw h²)."""
     panels = _Panels(np.zeros((len(spans), 2)), np.full((len(spans), 2), np.inf))
     for weld in (weld for joint in corners for weld in find_welds(spans, joint)):
         for end, cut in zip(weld.ends, weld.cuts, strict=True):
@@ -112,7 +112,7 @@ def _panels(spans: list[Span], corners: list[Joint]) -> _Panels:
             tw = walls.t[WEB]
             depth = np.ptp(walls.z)
             half_panel = np.ptp(cut.flange_ends) / 2
-            panels.flexibility[end.member, end.which] = half_panel / (span.material.shear * tw * depth**2)
+            panels.flexibility[end.member, end.which] = half_panel / (span.material.shear * tw * depth**3)
             if cut.box_plate or weld.stiffeners == "none":
                 panels.resistance[end.member, end.which] = _SQUARE_PANEL * span.material.young * tw**3
     return panels
