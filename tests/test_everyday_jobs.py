@@ -247,6 +247,18 @@ def test_a_haunchs_constants_are_those_of_its_plates():
     assert ours["top"] - ours["bottom"] == approx(600)
 
 
+def test_a_haunchs_drawn_plates_and_shear_areas():
+    (span,) = spans(beam(**haunched(b=110, tf=14, tw=5)))
+    profile = span.segments[0].at(np.array(0.0)).profile
+    plates = profile.plates()
+    areas = plates.widths() * plates.t
+    heights = plates.along(plates.z, np.array([0.5]))[:, 0]
+    constants = profile.constants()
+    assert (areas.sum(), areas @ heights) == approx((constants.A, constants.A * constants.zc))
+    flanges, webs = 2 * 150 * 10 + 110 * 14, 290 * 7 + 298 * 5
+    assert profile.shear_areas() == approx((5 / 6 * flanges, webs))
+
+
 @pytest.mark.parametrize("at", ["start", "end"])
 def test_a_haunched_member_by_three_methods(at):
     held = [{"x": x, "type": "fork", "fix": "ry"} for x in (0, "100%")]

@@ -7,9 +7,12 @@ import numpy as np
 import pytest
 from helpers import ROOT, STEEL, THRUST, E, beam, factor, general, plated
 from pytest import approx
+from scipy.optimize import brentq
 
 import fem
+from fem.analytic.strips import Strips
 from fem.cli import main
+from fem.sections.walls import Walls
 from validation import classical
 
 LIPPED = {"shape": "lipped_C", "h": 100, "b": 60, "c": 12, "t": 1.5}
@@ -22,6 +25,22 @@ def test_the_minima_are_pycufsms():
 def test_a_square_tube_buckles_as_four_hinged_plates():
     result = fem.signature(fem.RectangularTube(h=101, b=101, t=1), STEEL, "N")
     assert result.local == approx((100, 4 * pi**2 * E / 10.92 / 100**2 * 400), rel=2e-3)
+
+
+def test_a_deep_wall_buckles_in_its_plane_as_lambs_bending_wave():
+    """The compression does the work of ρc², so the critical stress solves Rayleigh and Lamb's equation."""
+    width, half_wave = 100, 150
+
+    def mismatch(stress):
+        alpha, beta = np.sqrt(1 - stress / np.array([E / 0.91, E / 2.6]))
+        half = pi / half_wave * width / 2
+        return np.tanh(beta * half) / np.tanh(alpha * half) - (1 + beta**2) ** 2 / (4 * alpha * beta)
+
+    y = np.linspace(0, width, 41)
+    too_thick_to_bend = Walls(y, 0 * y, np.full(40, 1000.0), tuple((i, i + 1) for i in range(40)))
+    mode = Strips(too_thick_to_bend, E, 0.3, 1 + 0 * y).lowest(half_wave)
+    assert mode.factor == approx(brentq(mismatch, 0.01 * E, 0.38 * E), rel=1e-3)
+    assert mode.in_walls == approx(1)
 
 
 def test_a_minimum_that_the_curve_lacks():

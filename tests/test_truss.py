@@ -256,6 +256,21 @@ def test_a_bar_that_buckles_is_drawn_as_a_half_sine():
     assert grid["mode 1"][:, 1] == approx(np.sin(pi * x / 2000) * (x < 2000), abs=0.01)
 
 
+@pytest.mark.parametrize(
+    "section", [{"shape": "tee", "h": 100, "b": 100, "tf": 3, "tw": 3}, {"shape": "angle", "h": 150, "b": 90, "t": 4}]
+)
+def test_a_bar_that_twists_is_drawn_as_the_beam_is(section):
+    def at_midspan(truss):
+        strut = beam([{"type": "point", "x": "100%", "fx": -1000}], section=section, length=2000, truss=truss)
+        grid = fem.buckle(strut, modes=1).to_pyvista()
+        middle = np.abs(grid.points[:, 0] - 1000) < 1e-6
+        _, first = np.unique(grid.points[middle].round(3), axis=0, return_index=True)
+        moved = grid["mode 1"][middle][first].ravel()
+        return moved / moved[np.abs(moved).argmax()]
+
+    assert at_midspan(True) == approx(at_midspan(False), abs=2e-3)
+
+
 def test_bars_are_drawn_straight_between_their_joints():
     grid = fem.static(two_bars()).to_pyvista()
     sag = fem.static(two_bars()).max_displacement
