@@ -73,15 +73,18 @@ def test_one_rod_holds_only_one_way(wind, words):
         fem.buckle(bay(wind, (20.0, 0)))
 
 
-def test_an_idle_rod_is_told_from_a_slack_one_in_another_bay():
+@pytest.mark.parametrize(
+    ("wind", "words"), [(-2e4, "compress .* 'rising behind'"), (0.0, "'rising behind' has next to no force")]
+)
+def test_a_lone_rod_is_told_from_a_slack_one_in_another_bay(wind, words):
     def behind(member):
         start, end = (np.add(point, [0, 3000, 0]) for point in (member.start, member.end))
         return member.replace(start=start, end=end, name=f"{member.name} behind" if member.name else "")
 
     windy = bay()
     purlin = {"start": [0, 0, 4000], "end": [0, 3000, 4000], "section": BOX, "truss": True}
-    both = windy.replace(members=[*windy.members, purlin, *map(behind, bay(0.0, (20.0, 0)).members)])
-    with pytest.raises(fem.AnalysisError, match="'rising behind' has next to no force"):
+    both = windy.replace(members=[*windy.members, purlin, *map(behind, bay(wind, (20.0, 0)).members)])
+    with pytest.raises(fem.AnalysisError, match=words):
         fem.buckle(both)
 
 

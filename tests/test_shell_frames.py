@@ -45,6 +45,14 @@ def test_a_member_cut_in_two_is_the_whole(section):
     assert halves.mcr == approx(whole.mcr, rel=1e-4)
 
 
+@pytest.mark.parametrize(("aside", "words"), [(4, "The plates are welded"), (8, "have no plates")])
+def test_webs_that_miss_each_other_are_not_welded(aside, words):
+    model = cut_in_two(plated(), {"offset_start": [0, aside, 0], "offset_end": [0, aside, 0]})
+    result = fem.buckle(model, "shell", 1, mesh_size=100)
+    assert words in " ".join(result.notes)
+    assert result.load_factors[0] == approx(factor(model), rel=0.01)
+
+
 def test_a_half_may_run_backwards_and_upside_down():
     section = plated(b_top=200, b_bottom=120)
     other = {"start": [6000, 0, 0], "end": [2500, 0, 0], "up": [0, 0, -1], "supports": FORKS[:1]}
