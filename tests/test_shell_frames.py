@@ -182,15 +182,20 @@ def test_the_web_of_a_haunched_knee_has_no_slit(length, stiffeners):
     assert np.linalg.svd(in_elevation - in_elevation.mean(0), compute_uv=False)[1] < 1e-6
 
 
-def test_a_flush_beam_holds_the_same_flange_however_it_is_typed():
+def girder_and_cross_beam():
     girder = {"length": 6000, "section": plated(600, tw=5), "supports": [PINNED, FORKS[1]], "name": "girder"}
     girder["loads"] = [{"type": "end_moments", "m": -1e6}]
-    flush = {
+    cross_beam = {
         "start": [3000, 0, 0],
         "end": [3000, 2000, 0],
         "section": "IPE 200",
         "supports": [FORKS[1] | {"fix": "ux"}],
     }
+    return girder, cross_beam
+
+
+def test_a_flush_beam_holds_the_same_flange_however_it_is_typed():
+    girder, flush = girder_and_cross_beam()
     aligned = frame(girder | {"align": "top"}, flush | {"align": "top"})
     offset = frame(girder, flush | {"offset_start": [0, 0, 200], "offset_end": [0, 0, 200]})
     first, second = (
@@ -251,14 +256,7 @@ def test_a_support_beyond_a_release_of_shells():
 
 
 def test_a_purlin_on_one_flange_lets_the_web_bend():
-    girder = {"length": 6000, "section": plated(600, tw=5), "supports": [PINNED, FORKS[1]], "name": "girder"}
-    girder["loads"] = [{"type": "end_moments", "m": -1e6}]
-    purlin = {
-        "start": [3000, 0, 0],
-        "end": [3000, 2000, 0],
-        "section": "IPE 200",
-        "supports": [FORKS[1] | {"fix": "ux"}],
-    }
+    girder, purlin = girder_and_cross_beam()
     model = frame(girder, purlin | {"offset_start": [0, 0, 400], "offset_end": [0, 0, 400]})
     on_flange = factor(model, "shell", shell_members="girder", mesh_size=60)
     assert on_flange < 0.6 * factor(model)
